@@ -1,5 +1,6 @@
 /** What we know of one neighbour on one interface, in either protocol. */
 import { familyOf, isLinkLocal, type Family } from '../common/address.js';
+import { forEveryUse } from '../sr/topology/attributes.js';
 import type { TopologyLink } from '../sr/topology/types.js';
 import { Countdown, SECOND } from './countdown.js';
 import type { Environment, NeighborStatus } from './environment.js';
@@ -84,7 +85,7 @@ export abstract class Adjacency<Near extends NearEnd = NearEnd> implements Neigh
   /** As a link of the topology. */
   link(metric: number): TopologyLink {
     const { id, nextHops: addresses, iface } = this;
-    const { name, adjacencySids, needsAddress } = iface.config;
+    const { name, adjacencySids, needsAddress, te } = iface.config;
     const hasNextHop = (family: Family): boolean => addresses.some((address) => familyOf(address) === family);
     return {
       to: id,
@@ -96,6 +97,7 @@ export abstract class Adjacency<Near extends NearEnd = NearEnd> implements Neigh
       otherAddress: needsAddress ? addresses.slice(1).find(isLinkLocal) : undefined,
       families: this.families.filter((family) => !needsAddress || hasNextHop(family)),
       adjacencySids,
+      ...(te && { te: forEveryUse(te) }),
     };
   }
 }

@@ -1,5 +1,6 @@
 import type { Timing } from '../bfd/parameters.js';
 import type { KeyChain } from '../common/key-chain.js';
+import type { PathAttributes } from '../sr/topology/attributes.js';
 import type { AdjacencySid } from '../sr/topology/types.js';
 
 export interface IgpInterfaceConfig {
@@ -30,4 +31,5 @@ export interface IgpInterfaceConfig {
   /** A session starts when a neighbour is heard. One that has lost us to BFD takes us back only when the session is up. */
   readonly eagerBfd?: boolean;
   readonly adjacencySids: readonly AdjacencySid[];
+  readonly te?: PathAttributes;
 }

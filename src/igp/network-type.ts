@@ -1,7 +1,12 @@
 import type { TopologyLink } from '../sr/topology/types.js';
 
+export interface OwnLink extends TopologyLink {
+  /** RFC 5307 §1.1: in IS-IS, what names a link that has attributes and no IPv4 addresses of its own. */
+  readonly ids?: readonly [local: number, remote: number];
+}
+
 /** Each under the name of its far end. */
-export type AdvertisedLinks = readonly (readonly [farEnd: string, link: TopologyLink])[];
+export type AdvertisedLinks = readonly (readonly [farEnd: string, link: OwnLink])[];
 
 /**
  * All that differs between a point-to-point link and a network of several routers. An interface has one, and nothing

@@ -3,6 +3,7 @@ import { Signal } from '../common/signal.js';
 import type { Task, Tasks } from '../common/task.js';
 import type { SidSource } from '../sr/sids/binding.js';
 import type { SidDatabase } from '../sr/sids/database.js';
+import { pathAttributesOf } from '../sr/topology/attributes.js';
 import { TOPOLOGY_TARGETS } from '../sr/topology/service.js';
 import { IPV6_TOPOLOGY, scopeIn } from '../sr/topology/topologies.js';
 import type { Router, TopologySource } from '../sr/topology/types.js';
@@ -167,12 +168,15 @@ export class RouterPublisher {
     return views;
   }
 
-  /** No path depends on the attributes, so a new delay or reservation computes none again. */
+  /** Only the attributes that paths are chosen by go on, so a new reservation or loss computes none again. */
   private forTopology(learned: LearnedRouter): Router {
     const { sids, multiTopology, otherLinks, teLinks, teRouterId, algorithms, depths, attributes, ignored, ...router } =
       learned;
     if (router.links.some((link) => link.attributes))
-      router.links = router.links.map(({ attributes, ...link }) => link);
+      router.links = router.links.map(({ attributes, ...link }) => ({
+        ...link,
+        te: attributes && pathAttributesOf(attributes),
+      }));
     if (!this.policy.segmentRouting) return { ...router, srgb: undefined, srlb: undefined };
     // RFC 8660 §2.3: a router with a faulty SRGB is treated as if it had none.
     const srgb = router.srgb && srgbFault(router.srgb) === undefined ? router.srgb : undefined;

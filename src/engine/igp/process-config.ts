@@ -57,5 +57,6 @@ export function interfaceConfig(
     bfd,
     eagerBfd: isUdp(link),
     adjacencySids: sr.advertised ? context.topology.local.adjacencySids(clientOf(instance), name) : [],
+    te: context.topology.local.linkAttributes(name),
   };
 }

@@ -2,16 +2,12 @@
 import { same } from '../../common/same.js';
 import { Signal } from '../../common/signal.js';
 import { AffinityNames } from '../../sr/topology/affinities.js';
-import type { PathAttributes, PathAttributesByUse } from '../../sr/topology/attributes.js';
+import type { PathAttributes } from '../../sr/topology/attributes.js';
 import { put } from '../changes.js';
 import type { TeIntent, TopologyIntent } from './intent.js';
 
 export const hasNamedAffinity = (te: TeIntent | undefined): boolean =>
   te?.affinities?.some((each) => typeof each === 'string') ?? false;
-
-/** What is configured holds for every application. */
-export const forEveryUse = (te: PathAttributes | undefined): PathAttributesByUse | undefined =>
-  te && { 'sr-policy': te, lfa: te, 'flex-algo': te };
 
 export class ConfiguredAttributes {
   readonly names = new AffinityNames();

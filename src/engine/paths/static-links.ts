@@ -1,12 +1,13 @@
 /** This node's own links in a static topology. On a LAN, each other member is a neighbour with its own SIDs and session. */
 import type { Logger } from '../../common/log.js';
+import { forEveryUse } from '../../sr/topology/attributes.js';
 import type { TopologyLink, TopologySource } from '../../sr/topology/types.js';
 import { put, type Changes } from '../changes.js';
 import type { InterfaceTable } from '../interfaces/index.js';
 import type { AdjacencySids } from './adjacency-sids.js';
 import { LINK_CLIENT, type LocalLink } from './intent.js';
 import { addressesOf } from './link-addresses.js';
-import { forEveryUse, type ConfiguredAttributes } from './link-attributes.js';
+import type { ConfiguredAttributes } from './link-attributes.js';
 import type { LinkStatus } from './link-status.js';
 import { byInterface, LOCAL_ID, type StaticNodes } from './static-nodes.js';
 

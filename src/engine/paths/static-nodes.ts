@@ -3,11 +3,12 @@ import { Signal } from '../../common/signal.js';
 import { each, type Steps } from '../../common/steps.js';
 import { OWN_PROTOCOL, type SidSource } from '../../sr/sids/binding.js';
 import type { SidDatabase } from '../../sr/sids/database.js';
+import { forEveryUse } from '../../sr/topology/attributes.js';
 import type { Capabilities, TopologyLink, TopologySource } from '../../sr/topology/types.js';
 import { put } from '../changes.js';
 import type { BindingChange } from '../sids/index.js';
 import type { NodeTraits, StaticLan, StaticLink, StaticNode, StaticPrefix, TopologyIntent } from './intent.js';
-import { forEveryUse, hasNamedAffinity, type ConfiguredAttributes } from './link-attributes.js';
+import { hasNamedAffinity, type ConfiguredAttributes } from './link-attributes.js';
 
 /** This node's id in the static source. No name can equal it. */
 export const LOCAL_ID = '';

@@ -5,10 +5,11 @@ import { lengthOf } from '../../common/prefix.js';
 import { sidIndex } from '../../common/units.js';
 import type { LabelBlock } from '../../sr/sids/label-block.js';
 import { IPV6_TOPOLOGY, STANDARD_TOPOLOGY } from '../../sr/topology/topologies.js';
-import type { AdjacencySid, TopologyLink } from '../../sr/topology/types.js';
+import type { AdjacencySid } from '../../sr/topology/types.js';
 import { ALGORITHMS, isHost } from '../local-node.js';
 import type { LocalMapping, LocalNode, LocalPrefixSid, LocalSegmentRouting } from '../local-node.js';
 import { encodeMultiTopology } from '../multi-topology.js';
+import type { OwnLink } from '../network-type.js';
 import { depthBytes, lastHopFlags, sidBytes } from '../sids.js';
 import { ADJACENCY_SID_FLAG, ATTRIBUTE_FLAG, BINDING_FLAG, CAPABILITY_SUB_TLV, LINK_SUB_TLV } from './codes.js';
 import { PREFIX_SID_FLAG, PREFIX_SUB_TLV, REACHABILITY_FLAG, SR_FLAG } from './codes.js';
@@ -16,13 +17,17 @@ import type { IsisConfig } from './config.js';
 import { addressTlvs, areasTlv } from './hello.js';
 import type { IpReachability } from './lsp-content.js';
 import type { Lsp } from './lsp.js';
+import { attributeSubTlvs } from './own-attributes.js';
 import { HEADER_LENGTH, idBytes, LONGEST_VALUE, NLPID, nodeIdOf, systemOf, TLV, tlv, tlvsOf } from './pdu.js';
 import { tlvIn, topologiesTlv, type TopologyEntry } from './topologies.js';
 
 /** What one capability TLV and one neighbour entry have room for. */
 export const MOST_RANGES = 30;
-export const MOST_ADJACENCY_SIDS = 25;
+export const mostAdjacencySids = (hasAttributes: boolean): number => (hasAttributes ? 16 : 25);
 const LAN_SIDS_IN_AN_ENTRY = 16;
+/** Beside a topology's id, the far end, the metric and their length. */
+const SUB_TLV_ROOM = LONGEST_VALUE - 13;
+const LONGEST_LAN_SID = 14;
 
 /** Where this router stands in one level. */
 export interface LevelStanding {
@@ -88,12 +93,14 @@ export function capabilityTlvs(
   return values.map((value) => tlv(TLV.capability, value));
 }
 
-/** RFC 8667 §2.2.2: a link to a LAN is listed as often as the SIDs of its neighbours need. */
-export function neighborTlvs(
-  { to, metric, localAddress, remoteAddress, lanAddresses, adjacencySids = [] }: TopologyLink,
-  sr: boolean,
-  topology = STANDARD_TOPOLOGY,
-): Buffer[] {
+export const farEndBytes = ({ to }: OwnLink): Buffer => idBytes(systemOf(to) === to ? nodeIdOf(to, 0) : to);
+
+/**
+ * RFC 8667 §2.2.2: a link to a LAN is listed as often as the SIDs of its neighbours need. Each entry has the attributes,
+ * or a router that takes it for a link of its own would find a way past a constraint.
+ */
+export function neighborTlvs(link: OwnLink, sr: boolean, topology = STANDARD_TOPOLOGY): Buffer[] {
+  const { to, metric, localAddress, remoteAddress, lanAddresses, adjacencySids = [], te } = link;
   const address = (text: string | undefined, type4: number, type6: number): Buffer | false =>
     text !== undefined && !isLinkLocal(text) && tlv(familyOf(text) === 4 ? type4 : type6, addressToBytes(text));
   const addresses = join(
@@ -105,11 +112,13 @@ export function neighborTlvs(
     return adjacencySidTlv(sid, topology === IPV6_TOPOLOGY || (nextHop !== undefined && familyOf(nextHop) === 6));
   });
   const isLan = systemOf(to) !== to;
-  const parts = isLan && sids.length > 0 ? chunks(sids, LAN_SIDS_IN_AN_ENTRY) : [sids.slice(0, MOST_ADJACENCY_SIDS)];
+  const onLink = isLan ? [] : sids.slice(0, mostAdjacencySids(te !== undefined));
+  const common = join(addresses, te && attributeSubTlvs(link, SUB_TLV_ROOM - join(addresses, ...onLink).length));
+  const inAnEntry = Math.min(LAN_SIDS_IN_AN_ENTRY, Math.floor((SUB_TLV_ROOM - common.length) / LONGEST_LAN_SID));
+  const parts = isLan && sids.length > 0 ? chunks(sids, inAnEntry) : [onLink];
   return Array.from(parts, (part) => {
-    const subTlvs = join(addresses, ...part);
-    const nodeId = idBytes(isLan ? to : nodeIdOf(to, 0));
-    return tlvIn(topology, TLV.isReachability, nodeId, u24(metric), u8(subTlvs.length), subTlvs);
+    const subTlvs = join(common, ...part);
+    return tlvIn(topology, TLV.isReachability, farEndBytes(link), u24(metric), u8(subTlvs.length), subTlvs);
   });
 }
 

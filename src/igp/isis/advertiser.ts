@@ -3,9 +3,18 @@ import { familyOf } from '../../common/address.js';
 import { mappingKey, nodeFlagsOf } from '../local-node.js';
 import type { LocalMapping, LocalNode, LocalSegmentRouting, SidChange } from '../local-node.js';
 import type { AdvertisedLinks } from '../network-type.js';
-import { bindingTlv, capabilityTlvs, headOf, neighborTlvs, prefixTlv, type LevelStanding } from './advertisement.js';
+import {
+  bindingTlv,
+  capabilityTlvs,
+  farEndBytes,
+  headOf,
+  neighborTlvs,
+  prefixTlv,
+  type LevelStanding,
+} from './advertisement.js';
 import type { IsisConfig } from './config.js';
 import { Fragments, RANK } from './fragments.js';
+import { srlgTlvs } from './own-attributes.js';
 import { topologyOfPrefix, type TopologyChoice } from './topologies.js';
 
 /** This router, as one level is to hear of it. */
@@ -51,10 +60,14 @@ export class IsisAdvertiser {
     };
     if (sr) capabilityTlvs(config, sr).forEach((each, at) => set(`capability ${at}`, RANK.capability, each));
     for (const [topology, each] of links) {
-      for (const [farEnd, link] of each)
+      for (const [farEnd, link] of each) {
         neighborTlvs(link, sr !== undefined, topology).forEach((bytes, at) =>
           set(`link ${topology} ${at} ${farEnd}`, RANK.link, bytes),
         );
+        // They name no topology, so both have the same.
+        if (link.te)
+          srlgTlvs(link, farEndBytes(link)).forEach((bytes, at) => set(`srlgs ${at} ${farEnd}`, RANK.link, bytes));
+      }
     }
     for (const key of this.keys) if (!keys.has(key)) fragments.set(key, RANK.link, undefined);
 

@@ -4,7 +4,8 @@ import { addressOf } from '../../common/prefix.js';
 import { PATIENCE } from '../diagnosis.js';
 import type { Received, RestartOutcome } from '../environment.js';
 import { IgpInterface } from '../interface.js';
-import type { AdvertisedLinks } from '../network-type.js';
+import { isHost } from '../local-node.js';
+import type { AdvertisedLinks, OwnLink } from '../network-type.js';
 import type { IgpProcess } from '../process.js';
 import { reject, type Rejection } from '../rejection.js';
 import type { IsisAdjacency } from './adjacency.js';
@@ -140,8 +141,16 @@ export class IsisInterface extends IgpInterface<IsisInterfaceConfig, IsisAdjacen
     return this.network.links(level).map(([farEnd, link]) => {
       const adjacencySids = link.adjacencySids?.filter(({ lanNeighbor }) => !lanNeighbor || ids.has(lanNeighbor));
       const onLan = link.lanAddresses && Object.entries(link.lanAddresses).filter(([id]) => ids.has(id));
-      return [farEnd, { ...link, metric, adjacencySids, ...(onLan && { lanAddresses: Object.fromEntries(onLan) }) }];
+      const own = { ...link, metric, adjacencySids, ...(onLan && { lanAddresses: Object.fromEntries(onLan) }) };
+      if (!link.te || this.isNumbered(link)) return [farEnd, own];
+      return [farEnd, { ...own, ids: [this.id, this.network.isLan ? 0 : (members[0]!.circuitId ?? 0)] }];
     });
+  }
+
+  /** A host address may be borrowed, and be the same on parallel links. */
+  private isNumbered({ localAddress, remoteAddress }: OwnLink): boolean {
+    const isOwn = this.config.addresses.some((each) => addressOf(each) === localAddress && !isHost(each));
+    return isOwn && (this.network.isLan || (remoteAddress !== undefined && familyOf(remoteAddress) === 4));
   }
 
   /** Whether a router here may run the level, though no adjacency is up in it. */

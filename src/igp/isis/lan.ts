@@ -1,4 +1,5 @@
 /** A broadcast circuit (ISO 10589 §8.4). Each level has its own hellos, adjacencies and election. */
+import { forEveryUse } from '../../sr/topology/attributes.js';
 import type { TopologyLink } from '../../sr/topology/types.js';
 import { Countdown, SECOND } from '../countdown.js';
 import type { Received } from '../environment.js';
@@ -92,6 +93,7 @@ export class IsisLan implements IsisNetworkType {
       adjacencySids: config.adjacencySids.filter(
         ({ lanNeighbor }) => lanNeighbor !== undefined && ids.has(lanNeighbor),
       ),
+      ...(config.te && { te: forEveryUse(config.te) }),
       lanFamilies: Object.fromEntries(usable.map(({ to, families }) => [to, families!])),
       lanOtherAddresses: Object.fromEntries(usable.flatMap(({ to, otherAddress: at }) => (at ? [[to, at]] : []))),
       // A link with two ends needs no address to tell its neighbour by.

@@ -29,7 +29,7 @@ export interface SrlgTlv {
   readonly fields: LinkFields;
 }
 
-const TE_CODES: TeCodes = {
+export const TE_CODES: TeCodes = {
   3: 'adminGroup',
   9: 'maxBandwidth',
   10: 'maxReservableBandwidth',
@@ -50,10 +50,10 @@ const ADDRESSES: Readonly<Record<number, { side: 'local' | 'remote'; family: 'ip
   [LINK_SUB_TLV.localIpv6]: { side: 'local', family: 'ipv6' },
   [LINK_SUB_TLV.remoteIpv6]: { side: 'remote', family: 'ipv6' },
 };
-const LEGACY_FLAG = 0x80;
+export const LEGACY_FLAG = 0x80;
 const LONGEST_MASK = 8;
 /** In TLV 138 the link is numbered. In TLV 139 the neighbour's address follows. */
-const SRLG_FLAG = 0x01;
+export const SRLG_FLAG = 0x01;
 
 /** Any sub-TLV of a link but an adjacency SID. */
 export function readLinkSubTlv(link: LinkExtras, type: number, value: Reader, omissions: Omissions): void {

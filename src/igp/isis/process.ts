@@ -8,7 +8,7 @@ import type { LearnedRouter } from '../learned-routers.js';
 import { isHost, prefixesOf, type LocalNode, type SidChange } from '../local-node.js';
 import type { AdvertisedLinks } from '../network-type.js';
 import { IgpProcess } from '../process.js';
-import { MOST_ADJACENCY_SIDS, MOST_RANGES, type LevelStanding } from './advertisement.js';
+import { mostAdjacencySids, MOST_RANGES, type LevelStanding } from './advertisement.js';
 import type { IsisSelf } from './advertiser.js';
 import { IsisBorder } from './border.js';
 import { UNUSABLE_LINK_METRIC } from './codes.js';
@@ -261,8 +261,12 @@ export class IsisProcess extends IgpProcess<IsisConfig, IsisInterface> {
       return `only the first ${MOST_RANGES} ranges of a label block are advertised`;
     }
     const crowded = this.config.interfaces.find(
-      ({ networkType, adjacencySids }) => networkType !== 'broadcast' && adjacencySids.length > MOST_ADJACENCY_SIDS,
+      ({ networkType, adjacencySids, te }) =>
+        networkType !== 'broadcast' && adjacencySids.length > mostAdjacencySids(te !== undefined),
     );
-    return crowded && `only the first ${MOST_ADJACENCY_SIDS} adjacency SIDs of ${crowded.name} are advertised`;
+    return (
+      crowded &&
+      `only the first ${mostAdjacencySids(crowded.te !== undefined)} adjacency SIDs of ${crowded.name} are advertised`
+    );
   }
 }

@@ -1,15 +1,16 @@
 /** The TLVs for traffic engineering and Flex-Algo that both versions have (RFC 3630, 4203, 5329, 7471, 8920, 9350). */
-import { Reader } from '../../common/bytes.js';
+import { ipv4, Reader, u8 } from '../../common/bytes.js';
 import type { Tlv } from '../../common/tlv.js';
-import type { FlexAlgoMetric } from '../../sr/topology/attributes.js';
+import type { FlexAlgoMetric, PathAttributes } from '../../sr/topology/attributes.js';
 import { readDefinition, withMetric } from '../attributes/flex-algo.js';
 import { readLinkIds, readTeFields, readUsers, type LinkFields } from '../attributes/link.js';
+import { OUR_APPLICATIONS, teSubTlvs } from '../attributes/own.js';
 import { readSrv6Capability } from '../attributes/srv6.js';
 import { joinTe, readExactly, readTeField, type TeCodes } from '../attributes/te.js';
 import { noteUnreadable, readLeniently, type Omissions } from '../ignored.js';
 import { orRejection, reject } from '../rejection.js';
 import { readDepths } from '../sids.js';
-import { tlvsOf } from './codes.js';
+import { tlv, tlvsOf } from './codes.js';
 import type { Information } from './information.js';
 
 /** The Link TLV of a TE LSA. */
@@ -63,6 +64,30 @@ const TE_CODES: TeCodes = {
   26: 'extendedGroups',
   ...performanceCodes(27),
 };
+
+/** RFC 9492 §5, of a link of ours. */
+export function applicationsTlv(te: PathAttributes, codes: ExtendedLinkCodes): Buffer {
+  return tlv(codes.applications, u8(4, 0, 0, 0, OUR_APPLICATIONS, 0, 0, 0), ...teSubTlvs(te, codes.attributes, tlv));
+}
+
+/** RFC 3630 §2.4.1. */
+export const routerAddressBody = (address: string): Buffer => tlv(TE_TLV.routerAddress, ipv4(address));
+
+/** RFC 3630 §2.4.2, of a numbered link of ours. */
+export function teLinkBody(
+  { type, id, data }: { readonly type: number; readonly id: string; readonly data: string },
+  remoteAddress: string | undefined,
+  te: PathAttributes,
+): Buffer {
+  return tlv(
+    TE_TLV.link,
+    tlv(TE_SUB_TLV.type, u8(type)),
+    tlv(TE_SUB_TLV.id, ipv4(id)),
+    tlv(TE_SUB_TLV.local, ipv4(data)),
+    remoteAddress !== undefined && tlv(TE_SUB_TLV.remote, ipv4(remoteAddress)),
+    ...teSubTlvs(te, TE_CODES, tlv),
+  );
+}
 
 /** A TE LSA has no SID, so whatever is wrong with it is only noted. RFC 3630 allows one TLV, but FRR sends two. */
 export function readTeLsa(body: Reader, version: 2 | 3, omissions: Omissions): TeContent {

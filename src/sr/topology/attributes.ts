@@ -67,8 +67,43 @@ export interface PathAttributes extends Pick<TeAttributes, 'teMetric' | 'affinit
   readonly minDelay?: number;
 }
 
-/** What each application that computes paths here may use of a link. */
-export type PathAttributesByUse = Readonly<Partial<Record<'sr-policy' | 'lfa' | 'flex-algo', PathAttributes>>>;
+/** The applications that compute paths here. */
+export const PATH_USES = ['sr-policy', 'lfa', 'flex-algo'] as const;
+
+/** What each may use of a link. */
+export type PathAttributesByUse = Readonly<Partial<Record<(typeof PATH_USES)[number], PathAttributes>>>;
+
+/** Undefined if no application has any. Only Flex-Algo is bound to the least delay, so the others make do with the average. */
+export function pathAttributesOf(attributes: LinkAttributes): PathAttributesByUse | undefined {
+  const found = PATH_USES.flatMap((use) => {
+    const { teMetric, affinities, srlgs, delayRange, delay } = attributesFor(attributes, use) ?? {};
+    const te: PathAttributes = {
+      teMetric,
+      minDelay: delayRange?.min ?? (use === 'flex-algo' ? undefined : delay?.value),
+      affinities: affinities?.some(Boolean) ? affinities.slice(0, affinities.findLastIndex(Boolean) + 1) : undefined,
+      srlgs: srlgs?.length ? [...new Set(srlgs)].sort((a, b) => a - b) : undefined,
+    };
+    return Object.values(te).some((value) => value !== undefined) ? [[use, te] as const] : [];
+  });
+  return found.length > 0 ? Object.fromEntries(found) : undefined;
+}
+
+/** What is configured holds for every application. */
+export const forEveryUse = (te: PathAttributes | undefined): PathAttributesByUse | undefined =>
+  te && { 'sr-policy': te, lfa: te, 'flex-algo': te };
+
+/** A configured delay is the least, the average and the greatest alike. */
+export function configuredTe({ minDelay, ...rest }: PathAttributes): TeAttributes {
+  if (minDelay === undefined) return rest;
+  const [delay, delayRange] = [{ value: minDelay }, { min: minDelay, max: minDelay }];
+  return { ...rest, delay: { ...delay, anomalous: false }, delayRange: { ...delayRange, anomalous: false } };
+}
+
+/** As a router would advertise a link that has these in its configuration. */
+export function configuredAttributes(own: PathAttributes | undefined): LinkAttributes | undefined {
+  const te = own && configuredTe(own);
+  return te && { legacy: te, applications: new Map(STANDARD_APPLICATIONS.map((user) => [user, te])) };
+}
 
 /** RFC 9350 §5. One with an unknown flag, sub-TLV, metric type or calculation type must not be computed (§5.3). */
 export interface FlexAlgoDefinition {

@@ -2,6 +2,7 @@
 import { familyOf, ipv4FromNumber, ipv4ToNumber } from '../../../common/address.js';
 import { flag, ipv4, join, u16, u32, u8, words } from '../../../common/bytes.js';
 import { addressOf, lengthOf, maskOf } from '../../../common/prefix.js';
+import type { PathAttributes } from '../../../sr/topology/attributes.js';
 import type { AdjacencySid, TopologyLink } from '../../../sr/topology/types.js';
 import {
   isHost,
@@ -11,15 +12,18 @@ import {
   type LocalSegmentRouting,
 } from '../../local-node.js';
 import { lastHopFlags, sidBytes } from '../../sids.js';
+import { applicationsTlv } from '../attributes.js';
 import { adjacencySidFlags, MAX_LINK_METRIC, PREFIX_SID_FLAG, ROUTER_BIT, tlv } from '../codes.js';
 import type { AdvertisedInterface, Self, TransitNetwork } from '../version.js';
+import { LINK_CODES } from './attributes.js';
 import { LINK_TLV, LINK_TYPE, PREFIX_FLAG, PREFIX_TLV, ROUTE_TYPE, SUB_TLV } from './codes.js';
 import type { RouterLink } from './lsa-content.js';
 
 /** What a packet of 9,000 bytes holds. Larger ones are fragmented beyond what routers put together. */
 export const MOST_ROUTER_LINKS = 700;
 /** What the length field of one LSA has room for. */
-export const mostAdjacencySids = (isLan: boolean): number => (isLan ? 4087 : 5450);
+export const mostAdjacencySids = (isLan: boolean, hasAttributes: boolean): number =>
+  (isLan ? 4087 : 5450) - (hasAttributes ? 30 : 0);
 
 export function linkOf(
   { to, metric, localAddress }: TopologyLink,
@@ -60,15 +64,16 @@ export function linkBody(
   { type, id, data }: RouterLink,
   sids: readonly AdjacencySid[],
   transit: TransitNetwork | undefined,
+  te: PathAttributes | undefined,
 ): Buffer | undefined {
-  if (sids.length === 0) return undefined;
-  const subTlvs = sids.slice(0, mostAdjacencySids(transit !== undefined)).map((sid) => {
+  if (sids.length === 0 && !te) return undefined;
+  const subTlvs = sids.slice(0, mostAdjacencySids(transit !== undefined, te !== undefined)).map((sid) => {
     const start = u8(adjacencySidFlags(sid), 0, 0, sid.weight ?? 0);
     if (!transit || sid.lanNeighbor === transit.designated.routerId)
       return tlv(SUB_TLV.adjacencySid, start, sidBytes(sid));
     return tlv(SUB_TLV.lanAdjacencySid, start, ipv4(sid.lanNeighbor!), sidBytes(sid));
   });
-  return tlv(LINK_TLV.link, u8(type, 0, 0, 0), ipv4(id), ipv4(data), ...subTlvs);
+  return tlv(LINK_TLV.link, u8(type, 0, 0, 0), ipv4(id), ipv4(data), ...subTlvs, te && applicationsTlv(te, LINK_CODES));
 }
 
 const prefixSidTlv = (flags: number, algorithm: number, index: number): Buffer =>

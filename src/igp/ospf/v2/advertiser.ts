@@ -1,8 +1,10 @@
 /** Which LSAs we originate in OSPFv2, and whether a router-LSA with our id looks like one of them. */
 import { familyOf, ipv4FromNumber } from '../../../common/address.js';
 import { addressOf } from '../../../common/prefix.js';
+import { asLastResort, ownTeOf } from '../../attributes/own.js';
 import type { ReceivedCopy } from '../../identity.js';
 import { isOnOurLinks, mappingKey, nodeFlagsOf, type SidChange } from '../../local-node.js';
+import { routerAddressBody, teLinkBody } from '../attributes.js';
 import { MAX_LINK_METRIC, ROUTER_BIT } from '../codes.js';
 import type { OspfConfig } from '../config.js';
 import { informationBody } from '../information.js';
@@ -104,22 +106,30 @@ export class Ospfv2Advertiser implements Advertiser<LsaContent> {
     return Array.from(ids, (id) => ({ name: { type: LS_TYPE.network, id, router }, body: bodies.get(id) }));
   }
 
-  private advertiseLinks({ interfaces, overloaded, node: { sr } }: Self, put: Put): RouterLink[] {
+  private advertiseLinks({ config, interfaces, overloaded, node: { sr } }: Self, put: Put): RouterLink[] {
     const [before, links] = [this.farEnds, [] as RouterLink[]];
     this.farEnds = new Set();
+    let hasTeLsa = false;
     for (const iface of interfaces) {
       for (const [farEnd, adjacency] of iface.network.links()) {
         const link = linkOf(adjacency, iface, overloaded);
         links.push(link);
         this.farEnds.add(farEnd);
-        put(
-          `link ${farEnd}`,
-          OPAQUE_TYPE.link,
-          sr && linkBody(link, adjacency.adjacencySids ?? [], iface.network.transit),
-        );
+        const te = overloaded ? asLastResort(ownTeOf(adjacency)) : ownTeOf(adjacency);
+        const sids = (sr && adjacency.adjacencySids) ?? [];
+        put(`link ${farEnd}`, OPAQUE_TYPE.link, linkBody(link, sids, iface.network.transit, te));
+        // RFC 9492 §12.3, for routers that read no other. FRR 8's TE database cannot take one of an unnumbered link.
+        const legacy = te && adjacency.localAddress ? teLinkBody(link, adjacency.remoteAddress, te) : undefined;
+        put(`te ${farEnd}`, OPAQUE_TYPE.te, legacy);
+        hasTeLsa ||= legacy !== undefined;
       }
     }
-    for (const farEnd of before) if (!this.farEnds.has(farEnd)) put(`link ${farEnd}`, OPAQUE_TYPE.link, undefined);
+    for (const farEnd of before) {
+      if (this.farEnds.has(farEnd)) continue;
+      put(`link ${farEnd}`, OPAQUE_TYPE.link, undefined);
+      put(`te ${farEnd}`, OPAQUE_TYPE.te, undefined);
+    }
+    put('router address', OPAQUE_TYPE.te, hasTeLsa ? routerAddressBody(config.routerId) : undefined);
     return links;
   }
 
@@ -141,7 +151,8 @@ export class Ospfv2Advertiser implements Advertiser<LsaContent> {
 function omissionOf(leftOut: number, notUnicast: number, { interfaces, node }: Self): string | undefined {
   if (leftOut > 0) return `${leftOut} prefixes do not fit the ${MOST_ROUTER_LINKS} links of our router-LSA`;
   if (notUnicast > 0) return `${notUnicast} mapped prefixes lie in 224.0.0.0/3, which OSPF may not advertise`;
-  const roomOf = ({ network }: AdvertisedInterface): number => mostAdjacencySids(network.transit !== undefined);
+  const roomOf = ({ network, config }: AdvertisedInterface): number =>
+    mostAdjacencySids(network.transit !== undefined, config.te !== undefined);
   const crowded = node.sr && interfaces.find((iface) => iface.config.adjacencySids.length > roomOf(iface));
   return crowded && `only the first ${roomOf(crowded)} adjacency SIDs of ${crowded.name} are advertised`;
 }

@@ -5,7 +5,7 @@ import { readLinkIds, type LinkFields } from '../../attributes/link.js';
 import { readLeniently, type Omissions } from '../../ignored.js';
 import { performanceCodes, readLinkAttribute, type ExtendedLinkCodes } from '../attributes.js';
 
-const CODES: ExtendedLinkCodes = {
+export const LINK_CODES: ExtendedLinkCodes = {
   depths: 6,
   applications: 10,
   attributes: { 11: 'srlgs', ...performanceCodes(12), 19: 'adminGroup', 20: 'extendedGroups', 22: 'teMetric' },
@@ -19,7 +19,7 @@ export function readLinkFields(subTlvs: readonly Tlv[], omissions: Omissions): L
     readLeniently(omissions, type, () => {
       if (type === SUB_TLV.remoteAddress) fields.remoteAddresses ??= [new Reader(value).ipv4()];
       else if (type === SUB_TLV.ids) readLinkIds(new Reader(value), fields);
-      else readLinkAttribute(subTlv, CODES, fields, omissions);
+      else readLinkAttribute(subTlv, LINK_CODES, fields, omissions);
     });
   }
   return Object.keys(fields).length > 0 ? fields : undefined;

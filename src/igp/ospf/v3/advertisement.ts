@@ -2,6 +2,7 @@
 import { familyOf, ipv4ToNumber, isLinkLocal, type Family } from '../../../common/address.js';
 import { flag } from '../../../common/bytes.js';
 import { sidIndex } from '../../../common/units.js';
+import { asLastResort, ownTeOf } from '../../attributes/own.js';
 import { isHost, prefixesOf, type LocalMapping, type LocalSegmentRouting } from '../../local-node.js';
 import { lastHopFlags, type PrefixSid } from '../../sids.js';
 import type { MappedRange } from '../assembly.js';
@@ -39,7 +40,8 @@ export function spread<Item>(items: readonly Item[], sizeOf: (item: Item) => num
 /** §4.4.3.2. Each under the name of its far end. */
 export function linksOf(iface: Interface, { overloaded, node }: Self): [string, Ospfv3Link][] {
   const designated = iface.network.transit?.designated;
-  return iface.network.links().map(([farEnd, { to, metric, adjacencySids = [] }]) => {
+  return iface.network.links().map(([farEnd, adjacency]) => {
+    const { to, metric, adjacencySids = [] } = adjacency;
     const far = designated ?? { routerId: to, interfaceId: interfaceIdOf(iface, to)! };
     const sids = (node.sr ? adjacencySids.slice(0, MOST_ADJACENCY_SIDS) : []).map((sid) => ({
       label: sid.label,
@@ -56,6 +58,7 @@ export function linksOf(iface: Interface, { overloaded, node }: Self): [string, 
       neighborInterfaceId: far.interfaceId,
       neighborRouterId: far.routerId,
       sids,
+      te: overloaded ? asLastResort(ownTeOf(adjacency)) : ownTeOf(adjacency),
     };
     return [farEnd, link];
   });

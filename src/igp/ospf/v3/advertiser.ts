@@ -156,7 +156,7 @@ export class Ospfv3Advertiser implements Advertiser<Ospfv3Content> {
       outbox.put(`router ${id}`, bodies, id);
     }
     for (const [farEnd, link] of mode.area ? [] : named) {
-      if (!link.sids?.length) continue;
+      if (!link.sids?.length && !link.te) continue;
       outbox.put(`link ${farEnd}`, [[typeOf('router', true), routerBody({ bits, options, links: [link] }, true)]]);
     }
   }

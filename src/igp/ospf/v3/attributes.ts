@@ -10,7 +10,7 @@ import { performanceCodes, readLinkAttribute, type ExtendedLinkCodes } from '../
 import { tlvsOf } from '../codes.js';
 import { PREFIX_OPTION } from './codes.js';
 
-const CODES: ExtendedLinkCodes = {
+export const LINK_CODES: ExtendedLinkCodes = {
   depths: 9,
   applications: 11,
   attributes: { 12: 'srlgs', ...performanceCodes(13), 20: 'adminGroup', 21: 'extendedGroups', 22: 'teMetric' },
@@ -31,7 +31,7 @@ export function readLinkFields(subTlvs: readonly Tlv[], target: string, omission
       if (sids) (fields.srv6Sids ??= []).push(...sids);
       else if (type === LINK_SUB_TLV.localAddresses) fields.localAddresses ??= addresses();
       else if (type === LINK_SUB_TLV.remoteAddresses) fields.remoteAddresses ??= addresses();
-      else readLinkAttribute(subTlv, CODES, fields, omissions);
+      else readLinkAttribute(subTlv, LINK_CODES, fields, omissions);
     });
   }
   return Object.keys(fields).length > 0 ? fields : undefined;

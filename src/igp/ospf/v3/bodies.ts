@@ -4,7 +4,9 @@ import { flag, ipv4, join, prefixBytes, u16, u24, u32, u8, words } from '../../.
 import { lengthOf } from '../../../common/prefix.js';
 import { sidBytes, type AdjacencySidTlv, type PrefixSid } from '../../sids.js';
 import type { MappedRange } from '../assembly.js';
+import { applicationsTlv } from '../attributes.js';
 import { tlv } from '../codes.js';
+import { LINK_CODES } from './attributes.js';
 import { EXTERNAL_FLAG, FORWARDING_ADDRESS_SUB_TLV, LINK_ADDRESS_TLV, RANGE_FAMILY, SUB_TLV, TLV } from './codes.js';
 import { typeOf } from './codes.js';
 import type { Ospfv3BoundaryRouter, Ospfv3External, Ospfv3Link, Ospfv3LinkEnd } from './lsa-content.js';
@@ -38,7 +40,9 @@ function adjacencySidTlv(sid: AdjacencySidTlv): Buffer {
 export function linkBytes(link: Ospfv3Link, extended: boolean): Buffer {
   const start = words((link.type << 24) | link.metric, link.interfaceId, link.neighborInterfaceId);
   const fields = join(start, ipv4(link.neighborRouterId));
-  return extended ? tlv(TLV.routerLink, fields, ...(link.sids ?? []).map(adjacencySidTlv)) : fields;
+  if (!extended) return fields;
+  const { sids = [], te } = link;
+  return tlv(TLV.routerLink, fields, ...sids.map(adjacencySidTlv), te && applicationsTlv(te, LINK_CODES));
 }
 
 export function routerBody({ bits, options, links }: Ospfv3Router, extended: boolean): Buffer {

@@ -1,6 +1,6 @@
 /** What the body of an OSPFv3 LSA says. A legacy LSA and its extended twin say it in the same terms. */
 import type { Tlv } from '../../../common/tlv.js';
-import type { FlexAlgoMetric, Srv6Locator } from '../../../sr/topology/attributes.js';
+import type { FlexAlgoMetric, PathAttributes, Srv6Locator } from '../../../sr/topology/attributes.js';
 import type { LinkFields } from '../../attributes/link.js';
 import type { AdjacencySidTlv, PrefixSid } from '../../sids.js';
 import type { MappedRange } from '../assembly.js';
@@ -24,6 +24,8 @@ export interface Ospfv3Link extends Extensible<AdjacencySidTlv> {
   readonly neighborRouterId: string;
   /** What the unknown sub-TLVs say. */
   readonly fields?: LinkFields;
+  /** Of one of ours that is to be written. */
+  readonly te?: PathAttributes;
 }
 
 export interface Ospfv3Prefix extends Extensible<PrefixSid> {
