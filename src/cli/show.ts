@@ -15,6 +15,7 @@ import { interfaces } from './show/interfaces.js';
 import { neighbors } from './show/neighbors.js';
 import { joined, jsonArray, print, type Printout } from './show/output.js';
 import { labels, policies, tunnels } from './show/paths.js';
+import { reflector } from './show/reflector.js';
 import { routes } from './show/routes.js';
 import { Rows } from './show/rows.js';
 import { SCENE_PATHS, sceneIn } from './show/scene.js';
@@ -35,7 +36,7 @@ interface TableOptions extends NodeChoice {
   readonly router?: string;
 }
 
-const VIEWS = [sids, conflicts, labels, tunnels, policies, bfd, neighbors, bgpLs, interfaces, routes];
+const VIEWS = [sids, conflicts, labels, tunnels, policies, bfd, reflector, neighbors, bgpLs, interfaces, routes];
 const WITH_DEFAULTS = { withDefaults: 'report-all' } as const;
 
 export function registerShow(program: Command): void {

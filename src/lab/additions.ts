@@ -8,6 +8,7 @@ import type { LabEdit } from './data.js';
 import type { Horizons } from './horizon.js';
 import { nodeNamed } from './links.js';
 import type { NodePlan } from './plan.js';
+import { reflectorConfig } from './sbfd-reflector.js';
 import type { Field } from './yaml.js';
 
 /** One edit, with the place in the file that is to blame if it is refused. */
@@ -53,7 +54,11 @@ export class Additions {
 
   of(node: NodePlan): Addition[] {
     const json = (source: Field, data: unknown): Addition => ({ source, payload: { json: JSON.stringify(data) } });
+    const textOf = (field: Field): string => this.withAddresses(field.text(), field);
     return [
+      ...(node.reflector ? [node.reflector] : []).map((field) =>
+        json(field, { 'sr-agent-bfd:sbfd': { reflector: reflectorConfig(field, node, textOf) } } satisfies Members<LabEdit<'both'>>),
+      ),
       ...node.config.map((field) => (field.isMap ? json(field, this.dataOf(field, node)) : this.text(field))),
       ...node.policies.map((field) =>
         json(field, {

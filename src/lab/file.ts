@@ -13,6 +13,7 @@ import type { AddressBlock } from './addresses.js';
 import { partsOf, type Part } from './parts.js';
 import type { Igp, LabPlan, NodePlan, PrefixPlan } from './plan.js';
 import { LAST_INDEX, lastHopIn, loopbacksOf, planMapping, planPrefix } from './prefixes.js';
+import { planReflector } from './sbfd-reflector.js';
 import { NODE_SCOPE_SETTINGS, onlyFor, planAreaTypes, planNodeScopes, settleScopes } from './scopes.js';
 import type { Field } from './yaml.js';
 
@@ -28,6 +29,7 @@ const SHARED_SETTINGS = [
   'max-sid-depth',
   'gadag-root-priority',
   'overload',
+  'sbfd-reflector',
   ...NODE_SCOPE_SETTINGS,
 ] as const;
 const OWN_SETTINGS = [
@@ -173,6 +175,7 @@ function planNode(
     policies: settings.policies?.entries() ?? [],
     tunnels: settings.tunnels?.entries() ?? [],
     bgpLs: settings['bgp-ls'],
+    reflector: planReflector(own['sbfd-reflector'], defaults['sbfd-reflector']),
   };
 }
 

@@ -84,6 +84,8 @@ export interface NodePlan {
   readonly policies: readonly Field[];
   readonly tunnels: readonly Field[];
   readonly bgpLs: Field | undefined;
+  /** Its `sbfd-reflector`, if that is on. */
+  readonly reflector: Field | undefined;
 }
 
 export interface NodeScopes {

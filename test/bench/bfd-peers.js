@@ -2,7 +2,7 @@
 import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import koffi from 'koffi';
-import { bfd, group, hop, interfaceXml, summaryOf } from '../bfd/netconf.js';
+import { bfd, group, hop, interfaceXml, reflector, sbfd, summaryOf } from '../bfd/netconf.js';
 import { Network } from '../support/namespaces.js';
 import { spawnNode } from '../support/node.js';
 import { startBird, startFrr } from '../support/peers.js';
@@ -43,6 +43,19 @@ export const IMPLEMENTATIONS = {
         : bfd({ multihop: pairs.map((pair) => group(...pair, timers)) }),
     );
     const falls = () => count(child.stderr, /control-expiry|neighbor-down/g);
+    return { pid: child.pid, up: async () => (await summaryOf(client))[1], falls };
+  },
+
+  /** Host `a` has the initiators, and `b` only a reflector. */
+  async 'S-BFD'(host, pairs, ms) {
+    const { child, client } = await spawnNode({ host });
+    const settings = { 'local-multiplier': 3, 'min-interval': ms * 1000, ...sbfd(1) };
+    await client.editConfig(
+      host.name === 'a'
+        ? bfd({ multihop: pairs.map((pair) => group(...pair, settings)) })
+        : reflector({ discriminator: 1, address: pairs[0][0], 'allowed-source': '10.1.0.0/16', 'rate-limit': 1e6 }),
+    );
+    const falls = () => count(child.stderr, /control-expiry/g);
     return { pid: child.pid, up: async () => (await summaryOf(client))[1], falls };
   },
 
@@ -90,16 +103,17 @@ function putOnLink(host, device, pairs, mac) {
 
 /**
  * Brings `size` sessions Up between two hosts, and calls `measure`. Every session has addresses of its own at both ends,
- * as BIRD needs. Returns undefined if they do not all come Up.
+ * as BIRD needs, unless all go to `oneAddress`. Returns undefined if they do not all come Up.
  */
-export async function withSessions(name, size, ms, measure, { singleHop = false } = {}) {
+export async function withSessions(name, size, ms, measure, { singleHop = false, oneAddress = false } = {}) {
   const network = new Network();
   try {
     const hosts = await network.hosts('a', 'b');
     network.link(...hosts, ['10.0.0.1/24'], ['10.0.0.2/24']);
     const starts = hosts.map((host, i) => {
       const [own, other] = [1 + i, 2 - i];
-      const pairs = Array.from({ length: size }, (_, n) => [address(own, n), address(other, n)]);
+      const end = (side, n) => address(side, oneAddress && side === 2 ? 0 : n);
+      const pairs = Array.from({ length: size }, (_, n) => [end(own, n), end(other, n)]);
       const device = singleHop ? `to-${hosts[1 - i].name}` : undefined;
       if (device) putOnLink(host, device, pairs, macOf(hosts[1 - i], `to-${host.name}`));
       else host.sh(`ip route add local 10.${own}.0.0/16 dev lo; ip route add 10.${other}.0.0/16 via 10.0.0.${other}`);

@@ -1,7 +1,7 @@
 /**
  * BFD beside BIRD and FRR's bfdd. Needs root. See docs/performance/bfd.md.
  *
- *     node test/bench/bfd.js [cost] [single-hop] [capacity] [detection] [memory] [--only NAME] [--sizes 500,1000] [--seconds N]
+ *     node test/bench/bfd.js [cost] [single-hop] [capacity] [detection] [memory] [sbfd] [--only NAME] [--sizes 500,1000] [--seconds N]
  */
 import fs from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
@@ -44,7 +44,7 @@ function meter({ hosts, ends, size }) {
     const [time, cpu, packets] = read().map((value, i) => value - start[i]);
     const load = `${Math.round((50 * cpu) / time)}% of a core`;
     const gap = `a packet every ${((2 * size * time) / packets / 1000).toFixed(0)} ms`;
-    return { cost: cpu / packets, text: `${(cpu / packets).toFixed(1)} us, ${load}, ${gap}` };
+    return { cost: cpu / packets, perSecond: (1e6 * cpu) / time / size, text: `${(cpu / packets).toFixed(1)} us, ${load}, ${gap}` };
   };
 }
 
@@ -120,14 +120,37 @@ async function detection() {
   }
 }
 
-async function memory() {
+async function memory(kind = 'BFD') {
   const network = new Network();
   const host = await network.host('a');
   host.sh('ip route add local 10.0.0.0/8 dev lo');
   const program = fileURLToPath(new URL('bfd-memory.js', import.meta.url));
-  console.log(host.run([process.execPath, program, ...sizesOr(1000, 9000)]).trimEnd());
+  console.log(host.run([process.execPath, program, kind, ...sizesOr(1000, 9000)]).trimEnd());
   await network.close();
 }
 
-const PARTS = { cost, 'single-hop': () => cost({ singleHop: true }), capacity, detection, memory };
+/** The two take turns, twice, so that a change in the machine's load falls on both. */
+async function sbfd() {
+  console.log('CPU of both ends together, for a second of one multihop session at 3 x 50 ms');
+  for (const size of sizesOr(100, 1000)) {
+    const spent = { 'sr-agent': 0, 'S-BFD': 0 };
+    for (const name of [...Object.keys(spent), ...Object.keys(spent).reverse()]) {
+      const measure = async (run) => {
+        await sleep(2000);
+        const [before, stop] = [run.falls(), meter(run)];
+        await sleep(durationOr(4));
+        const { perSecond, text } = stop();
+        spent[name] += perSecond;
+        return `${perSecond.toFixed(0)} us (${text}), ${run.falls() - before} flaps`;
+      };
+      const line = await withSessions(name, size, 50, measure, { oneAddress: true });
+      if (!line) spent[name] = NaN;
+      console.log(`  ${size} sessions, ${name === 'S-BFD' ? name : 'BFD'}: ${line ?? 'did not all come up'}`);
+    }
+    console.log(`  ${size} sessions: S-BFD takes ${(spent['S-BFD'] / spent['sr-agent']).toFixed(2)} x BFD`);
+  }
+  for (const kind of ['BFD', 'S-BFD']) await memory(kind);
+}
+
+const PARTS = { cost, 'single-hop': () => cost({ singleHop: true }), capacity, detection, memory, sbfd };
 for (const name of positionals.length > 0 ? positionals : Object.keys(PARTS)) await PARTS[name]();

@@ -3,7 +3,7 @@ import assert from 'node:assert/strict';
 import { until } from '../support/until.js';
 
 const IETF = 'urn:ietf:params:xml:ns:yang:ietf';
-const OWN_NODES = ['passive', 'demand-poll-interval', 'echo'];
+const OWN_NODES = ['passive', 'demand-poll-interval', 'echo', 'sbfd'];
 const BFD = 'routing/control-plane-protocols/control-plane-protocol/bfd';
 const NC = 'urn:ietf:params:xml:ns:netconf:base:1.0';
 
@@ -27,6 +27,19 @@ export function bfd({ singleHop, multihop, interfaces, name = 'bfd' }) {
     <type xmlns:t="${IETF}-bfd-types">t:bfdv1</type><name>${name}</name>
     <bfd xmlns="${IETF}-bfd"><ip-sh xmlns="${IETF}-bfd-ip-sh">${sh}</ip-sh><ip-mh xmlns="${IETF}-bfd-ip-mh">${mh}</ip-mh></bfd>
     </control-plane-protocol></control-plane-protocols></routing>`;
+}
+
+/** What makes a session an S-BFD initiator. */
+export const sbfd = (discriminator) => ({ sbfd: { 'remote-discriminator': discriminator } });
+
+export const reflector = (members, more = '') =>
+  `<sbfd xmlns="urn:sr-agent:yang:sr-agent-bfd">${xml({ reflector: members }).replace('</reflector>', `${more}$&`)}</sbfd>`;
+
+export async function reflectorState(client) {
+  const reply = await client.get('/sbfd/reflector/state');
+  const [{ fault, answered }] = reply.all('sbfd/reflector/state');
+  const dropped = reply.all('sbfd/reflector/state/dropped').map(({ reason, packets }) => [reason, Number(packets)]);
+  return { fault, answered: Number(answered), dropped: Object.fromEntries(dropped) };
 }
 
 export function interfaceXml(name, more = '') {

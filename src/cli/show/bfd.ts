@@ -44,7 +44,9 @@ const lspSession = (entry: Entry<InAll<LspData>>): Session =>
 
 function ipSession(entry: Entry<IpData>): BfdRow {
   const session = sessionOf(entry, entry.text('state'), entry.number('tx-interval'));
-  const diagnostic = session.state === 'up' ? undefined : entry.text('diagnostic');
+  const isOutOfService = entry.text('type') === 'sbfd' && entry.text('remote-state') === 'adminDown';
+  const cause = isOutOfService ? 'the reflector is out of service' : entry.text('diagnostic');
+  const diagnostic = session.state === 'up' ? undefined : cause;
   return {
     type: entry.text('type'),
     target: entry.text('destination'),
