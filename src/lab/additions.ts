@@ -57,7 +57,9 @@ export class Additions {
     const textOf = (field: Field): string => this.withAddresses(field.text(), field);
     return [
       ...(node.reflector ? [node.reflector] : []).map((field) =>
-        json(field, { 'sr-agent-bfd:sbfd': { reflector: reflectorConfig(field, node, textOf) } } satisfies Members<LabEdit<'both'>>),
+        json(field, { 'sr-agent-bfd:sbfd': { reflector: reflectorConfig(field, node, textOf) } } satisfies Members<
+          LabEdit<'both'>
+        >),
       ),
       ...node.config.map((field) => (field.isMap ? json(field, this.dataOf(field, node)) : this.text(field))),
       ...node.policies.map((field) =>

@@ -21,7 +21,14 @@ export function reflectorConfig(field: Field, node: NodePlan, textOf: (field: Fi
     field.fail(`${field.name} must be true, false, or a map such as { discriminator: 7 }`);
   }
   const settings = field.isMap
-    ? field.members('discriminator', 'address', 'allowed-source', 'admin-down', 'required-min-rx-interval', 'rate-limit')
+    ? field.members(
+        'discriminator',
+        'address',
+        'allowed-source',
+        'admin-down',
+        'required-min-rx-interval',
+        'rate-limit',
+      )
     : {};
   const discriminatorOf = (item: Field): number =>
     isIPv4(textOf(item)) ? ipv4ToNumber(textOf(item)) : item.integer(1, 2 ** 32 - 1);

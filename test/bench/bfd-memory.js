@@ -12,7 +12,8 @@ const REFLECTOR = '10.2.0.1';
 // A full replay log is no cost of a session.
 const { client, close } = await startNode({ limits: { 'replay-log-events': 100 } });
 let size = 0;
-if (kind === 'S-BFD') await client.editConfig(reflector({ discriminator: 1, address: REFLECTOR, 'allowed-source': '10.0.0.0/8' }));
+if (kind === 'S-BFD')
+  await client.editConfig(reflector({ discriminator: 1, address: REFLECTOR, 'allowed-source': '10.0.0.0/8' }));
 
 async function growTo(wanted) {
   for (; size < wanted; size += 200) {

@@ -44,7 +44,11 @@ function meter({ hosts, ends, size }) {
     const [time, cpu, packets] = read().map((value, i) => value - start[i]);
     const load = `${Math.round((50 * cpu) / time)}% of a core`;
     const gap = `a packet every ${((2 * size * time) / packets / 1000).toFixed(0)} ms`;
-    return { cost: cpu / packets, perSecond: (1e6 * cpu) / time / size, text: `${(cpu / packets).toFixed(1)} us, ${load}, ${gap}` };
+    return {
+      cost: cpu / packets,
+      perSecond: (1e6 * cpu) / time / size,
+      text: `${(cpu / packets).toFixed(1)} us, ${load}, ${gap}`,
+    };
   };
 }
 

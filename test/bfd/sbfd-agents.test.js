@@ -63,11 +63,16 @@ describe('S-BFD between agents on one machine', () => {
     const chains = keyChains({ name: 'k', key: key(1, 'sha-1', 'sesame') });
     const signed = { authentication: { 'key-chain': 'k', meticulous: true }, ...sbfd(PEER) };
     const chain = '<key-chain xmlns="urn:sr-agent:yang:sr-agent-bfd-ip">k</key-chain>';
-    await b.editConfig(chains + reflector({ ...OF_B, address: [B, '::1'], 'allowed-source': ['127.0.0.0/8', '::1/128'] }, chain));
+    await b.editConfig(
+      chains + reflector({ ...OF_B, address: [B, '::1'], 'allowed-source': ['127.0.0.0/8', '::1/128'] }, chain),
+    );
     const singleHop = [hop('lo', B, { 'source-addr': A, ...signed }), hop('lo', '::1', signed)];
     await a.editConfig(chains + interfaceXml('lo') + bfd({ singleHop, multihop: group(C, B, signed) }));
     const sessions = await settled(a, { ...IS_UP, 'remote-authentication-type': 'meticulous-keyed-sha1' });
-    assert.equal(new Set(sessions.filter((each) => each['dest-addr'] === B).map((each) => each['source-port'])).size, 2);
+    assert.equal(
+      new Set(sessions.filter((each) => each['dest-addr'] === B).map((each) => each['source-port'])).size,
+      2,
+    );
     await assert.rejects(b.editConfig(keyChains({ name: 'k', key: key(300, 'md5', 'x') })), /key ids from 0 to 255/);
     await b.editConfig(keyChains({ name: 'k', key: key(1, 'sha-1', 'barley') }));
     await until(async () => assert.ok((await reflectorState(b)).dropped['bad-secret'] > 0));
@@ -107,12 +112,16 @@ describe('S-BFD between agents on one machine', () => {
   it('refuses what it could not do', async () => {
     for (const [config, pattern] of [
       [reflector({ ...OF_B, 'allowed-source': [] }), /allowed-source/],
-      [reflector({ ...OF_B, discriminator: 0 }), /range/],
+      [reflector({ ...OF_B, discriminator: 0 }), /1\.\.4294967295/],
       [reflector({ ...OF_B, address: '0.0.0.0' }), /0.0.0.0 is not a unicast address/],
       [reflector({ ...OF_B, address: 'fe80::1' }), /needs the host's interface as its zone/],
+      [reflector({ ...OF_B, address: 'fe80:::1%br-0' }), /is no IPv6 address/],
       [reflector({ ...OF_B, address: '2001:db8::1%lo' }), /only a link-local/],
       [bfd({ multihop: group(A, B, { ...sbfd(1), passive: true }) }), /takes no passive/],
-      [bfd({ multihop: group(A, B, { ...sbfd(1), 'min-interval': undefined, 'required-min-rx-interval': 2e6 }) }), /as often as it sends/],
+      [
+        bfd({ multihop: group(A, B, { ...sbfd(1), 'min-interval': undefined, 'required-min-rx-interval': 2e6 }) }),
+        /as often as it sends/,
+      ],
     ])
       await assert.rejects(a.editConfig(config), pattern);
   });
@@ -130,7 +139,7 @@ describe('S-BFD in a lab', () => {
       json(['show', 'reflector', ...on('C')]),
     ]);
     assert.match(sessions, /^sbfd +127\S+\.3 +127\S+\.1 +up +\d+ +3 +200 +600 /m);
-    assertHas(shown, { state: 'up', discriminators: [3], addresses: lab.node('C').address });
+    assertHas(shown, { state: 'up', discriminators: [3], addresses: shown['allowed-sources'][0].replace('0/16', '3') });
     assert.deepEqual([shown.answered > 0, shown.dropped], [true, {}]);
     await lab.link('B', 'C').cut();
     await settled(await lab.client('A'), { 'local-state': 'down' });

@@ -133,7 +133,11 @@ describe('the S-BFD initiator (RFC 7880 §7.3)', () => {
   ]) {
     it(`takes only the answers to what it has lately sent, and each once, with ${algorithm} (§11)`, () => {
       const keys = [keyOf(1, algorithm, 'sesame')];
-      const { rig, far, path } = joined({ desiredMinTx: 10 * MS, authentication: { keys, meticulous } }, { keys }, 300 * MS);
+      const { rig, far, path } = joined(
+        { desiredMinTx: 10 * MS, authentication: { keys, meticulous } },
+        { keys },
+        300 * MS,
+      );
       rig.wait(2 * SECOND);
       assert.deepEqual([story(rig), rig.status.statistics.receivedInvalid], [[[UP, 'up']], 0]);
       path.isCut = true;

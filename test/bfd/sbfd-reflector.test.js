@@ -14,7 +14,10 @@ describe('the S-BFD reflector (RFC 7880 §7.2, RFC 7881 §6)', () => {
     const asked = { state: DOWN, diagnostic: 1, multiplier: 9, tx: 12_345, echoRx: 77, independent: true };
     const answer = { state: UP, multiplier: 9, my: PEER, your: 50, tx: 12_345, rx: 10 * MS };
     assert.deepEqual(rig.ask(request(asked)).bytes, build(answer));
-    assert.deepEqual(rig.ask(request({ ...asked, your: 7, poll: true })).bytes, build({ ...answer, my: 7, final: true }));
+    assert.deepEqual(
+      rig.ask(request({ ...asked, your: 7, poll: true })).bytes,
+      build({ ...answer, my: 7, final: true }),
+    );
     assert.deepEqual(rig.ask(request({ ...asked, final: true }), { source: '2001:db8::1' }).bytes, build(answer));
     rig.retune({ adminDown: true });
     assert.deepEqual(rig.ask(request(asked)).bytes, build({ ...answer, state: ADMIN_DOWN, diagnostic: 7 }));
@@ -51,7 +54,9 @@ describe('the S-BFD reflector (RFC 7880 §7.2, RFC 7881 §6)', () => {
   });
 
   it('fuzz: matches prefixes as node:net does', () => {
-    const near = fc.nat(2 ** 17).map((n) => [`10.${n >> 16}.${(n >> 8) & 255}.${n & 255}`, `2001:db8::${n >> 16}:${(n & 0xffff).toString(16)}`]);
+    const near = fc
+      .nat(2 ** 17)
+      .map((n) => [`10.${n >> 16}.${(n >> 8) & 255}.${n & 255}`, `2001:db8::${n >> 16}:${(n & 0xffff).toString(16)}`]);
     const property = fc.property(near, near, fc.nat(32), fc.nat(1), (prefix, source, shorter, v6) => {
       const [length, family, list] = [(v6 ? 128 : 32) - shorter, v6 ? 'ipv6' : 'ipv4', new BlockList()];
       list.addSubnet(prefix[v6], length, family);

@@ -53,10 +53,13 @@ describe('S-BFD with other implementations', () => {
     await settled(client, { 'local-state': 'down', 'local-diagnostic': 'control-expiry' });
 
     assert.deepEqual(packets.malformed(), []);
-    assert.deepEqual(decoded(`ipv6.src == ${US}`, ['udp.srcport', 'udp.dstport', 'ipv6.hlim', ...FIELDS]).sort(), [
-      `${session['source-port']} 7784 255 1 ${session['local-discriminator']} 456 0`,
-      `7784 4784 255 0 123 ${id} 1000`,
-    ].sort());
+    assert.deepEqual(
+      decoded(`ipv6.src == ${US}`, ['udp.srcport', 'udp.dstport', 'ipv6.hlim', ...FIELDS]).sort(),
+      [
+        `${session['source-port']} 7784 255 1 ${session['local-discriminator']} 456 0`,
+        `7784 4784 255 0 123 ${id} 1000`,
+      ].sort(),
+    );
   });
 
   it('another agent: one hop over IPv4, IPv6 and link-local addresses, as tshark reads it', async () => {
@@ -75,7 +78,9 @@ describe('S-BFD with other implementations', () => {
     await until(() => assert.deepEqual(decoded('udp', fields).sort(), expected.sort()));
     assert.deepEqual(packets.malformed(), []);
 
-    peer.sh('sysctl -qw net.ipv4.conf.all.rp_filter=0 net.ipv4.conf.to-us.rp_filter=0; ip route add unreachable 10.0.0.1');
+    peer.sh(
+      'sysctl -qw net.ipv4.conf.all.rp_filter=0 net.ipv4.conf.to-us.rp_filter=0; ip route add unreachable 10.0.0.1',
+    );
     await until(async () => assert.ok((await reflectorState(client)).dropped['send-failed'] > 0));
   });
 });
