@@ -92,6 +92,13 @@ describe('Unaffiliated BFD Echo (RFC 9747)', () => {
     assert.ok(gaps(packets).every((gap) => gap >= SECOND) && packets.every(({ your }) => your === 0));
   });
 
+  it('notices a cut with a Required Min RX of zero too', () => {
+    const rig = looped({ requiredMinRx: 0 });
+    rig.wire = undefined;
+    rig.wait(SECOND);
+    assert.equal(falls(rig).length, 1);
+  });
+
   it('changes its rate without a flap', () => {
     const rig = looped();
     for (const desiredMinTx of [900 * MS, 5 * MS, 300 * MS]) {

@@ -1,5 +1,5 @@
 /** The main thread's side of the S-BFD reflector. */
-import { isIP } from 'node:net';
+import ipaddr from 'ipaddr.js';
 import type { ReflectorCounts } from '../../bfd/index.js';
 import { isLinkLocal } from '../../common/address.js';
 import type { Clock, Timer } from '../../common/clock.js';
@@ -23,7 +23,7 @@ interface ReflectorContext {
 
 function faultOfAddress(address: string): string | undefined {
   const bare = withoutZone(address);
-  if (!isIP(bare)) return `${bare} is no IPv6 address`;
+  if (!ipaddr.isValid(bare)) return `${bare} is no IPv6 address`;
   if (!isUnicast(bare)) return `${address} is not a unicast address; name each address that the reflector listens on`;
   if (isLinkLocal(bare) === (address !== bare)) return undefined;
   return address === bare
