@@ -9,6 +9,7 @@ import { advertisements } from './show/advertisements.js';
 import { bfd } from './show/bfd.js';
 import { bgpLs } from './show/bgp-ls.js';
 import { database } from './show/database.js';
+import { discriminators } from './show/discriminators.js';
 import { Entry } from './show/entry.js';
 import { registerEvents } from './show/events.js';
 import { interfaces } from './show/interfaces.js';
@@ -36,7 +37,7 @@ interface TableOptions extends NodeChoice {
   readonly router?: string;
 }
 
-const VIEWS = [sids, conflicts, labels, tunnels, policies, bfd, reflector, neighbors, bgpLs, interfaces, routes];
+const VIEWS = [sids, conflicts, labels, tunnels, policies, bfd, reflector, discriminators, neighbors, bgpLs, interfaces, routes];
 const WITH_DEFAULTS = { withDefaults: 'report-all' } as const;
 
 export function registerShow(program: Command): void {

@@ -78,7 +78,16 @@ export class Engine {
       bfd: bfd.clients,
     }));
     this.oam = new Oam({ ...node, interfaces, keyChains, bfd, paths: service, plane });
-    this.igps = new Igps({ ...node, interfaces, routing, sids, keyChains, topology, bfd: bfd.clients });
+    this.igps = new Igps({
+      ...node,
+      interfaces,
+      routing,
+      sids,
+      keyChains,
+      topology,
+      bfd: bfd.clients,
+      reflector: bfd.reflector,
+    });
     this.audit = new Audit({ ...node, routing, sids, topology, directory: plane.directory });
     this.audit.register(this.igps);
     this.history = new AuditHistory({ ...node, audit: this.audit });

@@ -2,6 +2,7 @@
 import { Signal } from '../common/signal.js';
 import type { Steps } from '../common/steps.js';
 import type { Task } from '../common/task.js';
+import type { SbfdAdvertisement } from './attributes/sbfd.js';
 import { Countdown, SECOND } from './countdown.js';
 import type { EntrySummary } from './database.js';
 import type { Environment, Received } from './environment.js';
@@ -27,6 +28,7 @@ export interface ProcessConfig<Interface extends IgpInterfaceConfig = IgpInterfa
   readonly borderRouter?: BorderRouterConfig;
   /** The type of the TLV of multi-topology SIDs, if they are switched on. */
   readonly multiTopologyCodePoint?: number;
+  readonly sbfd?: SbfdAdvertisement;
   readonly interfaces: readonly Interface[];
 }
 

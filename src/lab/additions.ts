@@ -8,6 +8,7 @@ import type { LabEdit } from './data.js';
 import type { Horizons } from './horizon.js';
 import { nodeNamed } from './links.js';
 import type { NodePlan } from './plan.js';
+import type { LabReflectors } from './sbfd-monitors.js';
 import { reflectorConfig } from './sbfd-reflector.js';
 import type { Field } from './yaml.js';
 
@@ -50,6 +51,7 @@ export class Additions {
     private readonly folder: string,
     /** By path: the files that are not to be read again. It gets the others. */
     private readonly texts = new Map<string, string>(),
+    private readonly reflectors?: LabReflectors,
   ) {}
 
   of(node: NodePlan): Addition[] {
@@ -111,7 +113,7 @@ export class Additions {
     const { monitoring, ...rest } = this.membersOf(field, node);
     const policy: Members<Policy> = rest;
     const endpoint = this.nodes.find(({ name }) => name === policy.endpoint)?.routerId ?? policy.endpoint;
-    return { name: field.name, ...policy, endpoint, 'sr-agent-oam:monitoring': monitoring };
+    return { name: field.name, ...policy, endpoint, 'sr-agent-oam:monitoring': this.monitoring(field, monitoring) };
   }
 
   private tunnel(field: Field, node: NodePlan): Members<Tunnel> {
@@ -129,7 +131,7 @@ export class Additions {
       ingress: node.index,
       egress: last?.index ?? this.nodes.find(({ name }) => name === (last?.node ?? written))?.index,
       'sr-agent-paths:segment-list': segment && { [SEGMENTS]: segment },
-      'sr-agent-oam:monitoring': monitoring,
+      'sr-agent-oam:monitoring': this.monitoring(field, monitoring),
     };
     for (const [name, value] of Object.entries(rest)) {
       Object.assign(tunnel, { [TUNNEL_LEAVES_OF_IETF_SPRING.includes(name) ? name : `sr-agent-paths:${name}`]: value });
@@ -137,6 +139,13 @@ export class Additions {
     if (typeof tunnel.egress === 'string')
       tunnel.egress = nodeNamed(field.find('egress' satisfies keyof Tunnel)!, this.nodes).index;
     return tunnel;
+  }
+
+  private monitoring(path: Field, given: unknown): unknown {
+    const discriminator = this.reflectors?.toState(path);
+    if (discriminator === undefined) return given;
+    const { sbfd, ...rest } = given as { sbfd: Data };
+    return { ...rest, sbfd: { 'remote-discriminator': discriminator, ...sbfd } };
   }
 
   /** RFC 7951 data, but that `segments` is short for a `segment` list, and a key without a value for `{}`. */

@@ -5,13 +5,14 @@ import type { Addition } from './additions.js';
 import { igpConfig } from './igp.js';
 import { nodeConfig } from './node-config.js';
 import type { LabPlan, NodePlan } from './plan.js';
+import type { LabReflectors } from './sbfd-monitors.js';
 import type { Field } from './yaml.js';
 
-export function generatedFor(plan: LabPlan, node: NodePlan): Addition[] {
+export function generatedFor(plan: LabPlan, node: NodePlan, reflectors: LabReflectors): Addition[] {
   // An IGP without links would be blind, and a node that has only BGP-LS needs none.
   const hasIgp = plan.igp !== 'static' && (!node.bgpLs || node.links.length + node.lans.length > 0);
-  const configs = [nodeConfig(plan, node), ...(hasIgp ? [igpConfig(plan, node)] : [])];
-  return configs.map((config) => ({ source: node.source, payload: { json: JSON.stringify(config) } }));
+  const configs = [nodeConfig(plan, node), hasIgp && igpConfig(plan, node), reflectors.configOf(node)];
+  return configs.filter(Boolean).map((config) => ({ source: node.source, payload: { json: JSON.stringify(config) } }));
 }
 
 /** The first edit replaces whatever a start that failed has left. */

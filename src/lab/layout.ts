@@ -9,6 +9,7 @@ import { Horizons } from './horizon.js';
 import { emptyLedger, type Ledger } from './ledger.js';
 import type { Circumstances } from './options.js';
 import type { LabPlan, NodePlan } from './plan.js';
+import { LabReflectors } from './sbfd-monitors.js';
 import type { Field } from './yaml.js';
 
 export class LabLayout {
@@ -16,6 +17,7 @@ export class LabLayout {
   readonly horizons: Horizons;
   /** Of what the file says, and the texts of the files that it names. */
   readonly hash: string;
+  private readonly reflectors: LabReflectors;
   private readonly added: ReadonlyMap<NodePlan, readonly Addition[]>;
 
   /** It brings the `ledger` up to date. `texts` are the files that have been read, by path. */
@@ -28,7 +30,8 @@ export class LabLayout {
   ) {
     this.plan = planLab(source, addresses, circumstances, ledger);
     this.horizons = new Horizons(this.plan);
-    const additions = new Additions(this.plan.nodes, this.horizons, circumstances.folder, texts);
+    this.reflectors = new LabReflectors(this.plan, this.horizons);
+    const additions = new Additions(this.plan.nodes, this.horizons, circumstances.folder, texts, this.reflectors);
     this.added = new Map(this.plan.nodes.map((node) => [node, additions.of(node)]));
     this.hash = createHash('sha256')
       .update(JSON.stringify([source, additions.files]))
@@ -46,7 +49,7 @@ export class LabLayout {
   }
 
   editsOf(node: NodePlan): Addition[] {
-    return [...generatedFor(this.plan, node), ...this.added.get(node)!];
+    return [...generatedFor(this.plan, node, this.reflectors), ...this.added.get(node)!];
   }
 
   givenTo(node: NodePlan): Given {

@@ -24,7 +24,8 @@ export type FailureCause =
   | 'egress-unresponsive'
   | 'egress-signaled-down'
   | 'echo-failed'
-  | 'path-unresolved';
+  | 'path-unresolved'
+  | 'discriminator-unknown';
 
 /** How an egress that was told to be silent reports that the path is broken. */
 const isFailurePoll = (packet: ControlPacket): boolean =>

@@ -199,6 +199,25 @@ for (const [igp, view] of Object.entries(VIEWS)) {
       }
     });
 
+    it('floods an S-BFD discriminator as tshark reads it, and FRR keeps our SRGB beside it', async () => {
+      const reflector = `<discriminator>4275878552</discriminator><address>192.0.2.1</address><allowed-source>192.0.2.0/24</allowed-source>`;
+      await agent.client.editConfig(
+        `<sbfd xmlns="urn:sr-agent:yang:sr-agent-bfd"><reflector>${reflector}</reflector></sbfd>` +
+          '<igp xmlns="urn:sr-agent:yang:sr-agent-igp"><sbfd-flooding-scope>domain</sbfd-flooding-scope></igp>' +
+          maxSidDepth(11),
+      );
+      await eventually(() => assert.equal(view.depthOfAgent(d), 11));
+      await agreed();
+      assert.deepEqual(view.srgbOfAgent(d), SRGB.a);
+      // tshark 4.0 knows the TLV of OSPF by name, and the sub-TLV of IS-IS only by its number.
+      const [{ packets, ours }] = wires;
+      await eventually(() => {
+        const decoded = packets.tshark('-V', '-Y', `${ours} && ${igp === 'isis' ? 'isis.lsp' : 'ospf.msg == 4'}`);
+        assert.match(decoded, igp === 'isis' ? /S bit: True[^]*Type: 20, Length: 4/ : /S-BFD Discriminator/);
+      });
+      assert.deepEqual(packets.malformed(ours), []);
+    });
+
     it('ends the adjacency when the BFD session with FRR fails, and recovers', async () => {
       await eventually(() => assert.ok(b.json('show bfd peers').some(({ status }) => status === 'up')));
       await eventually(async () =>

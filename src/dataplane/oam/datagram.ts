@@ -1,4 +1,5 @@
 /** UDP datagrams that travel below labels or inside SRv6, where no kernel reads or writes their headers. */
+import type { Family } from '../../common/address.js';
 import { copyBytes, matchesAt } from '../io/bytes.js';
 import type { ByteSpan } from '../io/socket.js';
 import { IpHeader } from '../ip/ip-header.js';
@@ -70,6 +71,14 @@ export class DatagramReader implements ByteSpan {
   /** RFC 8029 §2.1: it is meant for the end of its path, whichever node that is. */
   get isToLoopback(): boolean {
     return this.ip.isToLoopback;
+  }
+
+  get family(): Family {
+    return this.ip.addressLength === 4 ? 4 : 6;
+  }
+
+  get sourceOffset(): number {
+    return this.ip.sourceOffset;
   }
 
   sourceIs(address: Uint8Array): boolean {

@@ -17,7 +17,16 @@ export interface Settings {
   readonly requestsPerSecond: number;
 }
 
+export interface SbfdMethod {
+  readonly kind: 'sbfd';
+  /** The reflector's. Undefined while it is not known, and nothing is sent. */
+  readonly discriminator: number | undefined;
+  /** The only source addresses whose answers count. Any if left out. */
+  readonly answerers?: readonly string[];
+}
+
 export type Method =
+  | SbfdMethod
   | { readonly kind: 'bfd'; readonly withoutIp: boolean }
   | {
       readonly kind: 'echo';

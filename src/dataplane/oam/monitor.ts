@@ -4,18 +4,23 @@ import {
   ECHO_PORT,
   LONGEST_PACKET,
   MULTIHOP_PORT,
+  SBFD_PORT,
   SINGLE_HOP_PORT,
   SessionState,
   type Session,
 } from '../../bfd/index.js';
-import { causeOfFailure, EchoEnd, IngressEnd } from '../../lsp-ping/index.js';
+import { causeOfFailure, EchoEnd, IngressEnd, type FailureCause } from '../../lsp-ping/index.js';
 import type { MonitorSpec, OamReport } from './messages.js';
+import { SbfdEnd } from './sbfd-end.js';
 import { SessionSockets, transitionOf, type OamSessionHost } from './session.js';
 import { departureOf, noWay, type OamWay } from './ways.js';
 
+const lacksDiscriminator = ({ method }: MonitorSpec): boolean =>
+  method.kind === 'sbfd' && method.discriminator === undefined;
+
 export class Monitor {
   private readonly sockets: SessionSockets;
-  private readonly end: IngressEnd | EchoEnd;
+  private readonly end: IngressEnd | EchoEnd | SbfdEnd;
   private readonly session: Session;
   private way: OamWay;
   private up = false;
@@ -26,20 +31,19 @@ export class Monitor {
     private spec: MonitorSpec,
   ) {
     const { method, source, parameters } = spec;
-    const sockets = (this.sockets = new SessionSockets(host, source, method.kind));
+    this.sockets = new SessionSockets(host, source, method.kind);
     this.way = this.wayOf(spec);
-    this.end =
-      method.kind === 'echo'
-        ? new EchoEnd(this.way, method.minimumTtl)
-        : new IngressEnd(this.way, (egress) => sockets.overIp(egress));
+    this.end = this.endOf(spec);
     this.session = this.end.session = host.table.create({
       parameters,
       transport: this.end,
       unaffiliated: method.kind === 'echo',
+      sbfd: method.kind === 'sbfd',
       onChange: () => this.changed(),
       onEnd: () => this.ended(),
     });
     if (spec.guards !== undefined) host.guardians.set(spec.guards, this.session.discriminator);
+    this.aim();
     this.changed();
   }
 
@@ -53,7 +57,8 @@ export class Monitor {
     this.way = this.end.onPath = this.wayOf(spec);
     if (this.end instanceof EchoEnd && spec.method.kind === 'echo') this.end.minimumTtl = spec.method.minimumTtl;
     this.session.retune(spec.parameters);
-    if (!spec.route) this.session.fail(Diagnostic.PathDown);
+    this.aim();
+    if (!spec.route || lacksDiscriminator(spec)) this.session.fail(Diagnostic.PathDown);
   }
 
   /** Another discriminator than that of a session that is Up means that the egress has lost the session. */
@@ -79,13 +84,32 @@ export class Monitor {
     };
   }
 
+  private get cause(): FailureCause {
+    return this.spec.route && lacksDiscriminator(this.spec) ? 'discriminator-unknown' : causeOfFailure(this.session);
+  }
+
+  private endOf({ method, source }: MonitorSpec): IngressEnd | EchoEnd | SbfdEnd {
+    const { way, sockets } = this;
+    if (method.kind === 'echo') return new EchoEnd(way, method.minimumTtl);
+    if (method.kind === 'sbfd') return new SbfdEnd(way, sockets.initiatorPort!, source);
+    return new IngressEnd(way, (egress) => sockets.overIp(egress));
+  }
+
+  /** A session that is Up stays so if the new reflector answers in time. */
+  private aim(): void {
+    const { method } = this.spec;
+    if (method.kind !== 'sbfd' || !(this.end instanceof SbfdEnd)) return;
+    this.end.hearOnly(method.answerers);
+    this.session.bootstrap(method.discriminator ?? 0);
+  }
+
   private changed(): void {
     const { session, host, spec } = this;
     if (session.closed) return;
     const failed = this.up && session.state === SessionState.Down;
     this.up = session.state === SessionState.Up;
     if (spec.guards !== undefined) host.forwarding.setPathAlive(spec.guards, this.up);
-    const cause = failed ? causeOfFailure(session) : undefined;
+    const cause = failed ? this.cause : undefined;
     host.context.emit({ ...transitionOf(host, 'monitor', this.id, session), cause });
   }
 
@@ -99,7 +123,7 @@ export class Monitor {
     forwarding.setPathAlive(guards, false);
   }
 
-  /** RFC 5884 §7 for BFD; an echo is addressed to its own source (RFC 9747 §2). */
+  /** RFC 5884 §7 for BFD and RFC 7881 §5.1 for S-BFD; an echo is addressed to its own source (RFC 9747 §2). */
   private wayOf({ route, method, source }: MonitorSpec): OamWay {
     if (!route) return noWay('the path does not resolve');
     const { ways } = this.host;
@@ -110,8 +134,9 @@ export class Monitor {
         ? ways.srv6(via, header, LONGEST_PACKET)
         : ways.labelled({ via, flow, inner: method.inner }, header, LONGEST_PACKET);
     }
-    if ('sids' in via) return ways.srv6(via, this.sockets.header(destination, MULTIHOP_PORT), LONGEST_PACKET);
-    if (method.withoutIp) return ways.associatedChannel({ via, flow });
-    return ways.labelled({ via, flow }, this.sockets.header(destination, SINGLE_HOP_PORT, 1), LONGEST_PACKET);
+    const [routed, labelled] = method.kind === 'sbfd' ? [SBFD_PORT, SBFD_PORT] : [MULTIHOP_PORT, SINGLE_HOP_PORT];
+    if ('sids' in via) return ways.srv6(via, this.sockets.header(destination, routed), LONGEST_PACKET);
+    if (method.kind === 'bfd' && method.withoutIp) return ways.associatedChannel({ via, flow });
+    return ways.labelled({ via, flow }, this.sockets.header(destination, labelled, 1), LONGEST_PACKET);
   }
 }

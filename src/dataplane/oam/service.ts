@@ -1,9 +1,11 @@
 /**
  * Path monitoring on the packet thread. It takes OAM packets out of the label stacks that end here, runs the sessions
- * at both ends of monitored paths, sends other nodes' echoes back, and passes LSP pings to and from the main thread.
+ * at both ends of monitored paths, sends other nodes' echoes back, hands their S-BFD probes to the reflector, and passes
+ * LSP pings to and from the main thread.
  */
-import { ECHO_PORT, SINGLE_HOP_PORT, type SessionTable } from '../../bfd/index.js';
+import { ECHO_PORT, SBFD_PORT, SINGLE_HOP_PORT, type SessionTable } from '../../bfd/index.js';
 import { isReply, LSP_PING_PORT, type EchoRoute } from '../../lsp-ping/index.js';
+import type { ReflectorService } from '../bfd/reflector-service.js';
 import type { UdpSockets } from '../bfd/udp.js';
 import { MAX_TTL } from '../ip/udp-headers.js';
 import type { Delivery, Forwarding, GatewayResolution, WithForwarding } from '../mpls/api.js';
@@ -22,6 +24,7 @@ import { CONTINUITY_CHECK, departureOf, OamWays } from './ways.js';
 
 interface Peers extends WithForwarding {
   readonly bfd: { readonly table: SessionTable; readonly udp: UdpSockets };
+  readonly reflector: Pick<ReflectorService, 'receiveFromPath'>;
 }
 
 function* reports(
@@ -45,6 +48,7 @@ export class OamService implements Service<OamCommand>, OamSessionHost {
   private readonly admission: Admission;
   private readonly pings: Pings;
   private readonly reflector: Reflector;
+  private readonly sbfd: Peers['reflector'];
   private readonly fromPaths: Inlet;
   private readonly echoes: Inlet;
   private readonly datagram = new DatagramReader();
@@ -70,16 +74,20 @@ export class OamService implements Service<OamCommand>, OamSessionHost {
     this.admission = new Admission(clock);
     this.pings = new Pings(context, this.ways, this.admission);
     this.reflector = new Reflector(sockets, udp, this.admission);
+    this.sbfd = context.service('reflector');
     this.fromPaths = new Inlet('lsp', table, (packet, source) => {
       return this.byIngress.get(`${source} ${packet.myDiscriminator}`)?.session;
     });
     this.echoes = new Inlet('echo', table, (packet) => table.get(packet.myDiscriminator));
     this.echoPorts = new Ports(sockets, ECHO_PORT, (packet) => this.echoes.receive(packet, packet));
     this.forwarding.listen({
-      ttlExpired: (packet) => this.datagram.read(packet) && this.takePing(packet),
+      // RFC 7881 §5.1.1: an initiator may let the TTL run out to test the way to a transit node.
+      ttlExpired: (packet) => this.datagram.read(packet) && (this.takePing(packet) || this.takeSbfd()),
       // RFC 8029 §4.4. A reply travels on to the end of its path.
       routerAlert: (packet) => this.datagram.read(packet) && !isReply(this.datagram.payload) && this.takePing(packet),
-      ip: (packet) => this.datagram.read(packet) && (this.takeBfd() || this.takeEcho(packet) || this.takePing(packet)),
+      ip: (packet) =>
+        this.datagram.read(packet) &&
+        (this.takeBfd() || this.takeSbfd() || this.takeEcho(packet) || this.takePing(packet)),
       channel: (type, packet) => {
         if (type === CONTINUITY_CHECK) this.fromPaths.receive(packet, undefined);
         return type === CONTINUITY_CHECK;
@@ -157,6 +165,11 @@ export class OamService implements Service<OamCommand>, OamSessionHost {
     if (!datagram.isFor(SINGLE_HOP_PORT) || !datagram.isToLoopback) return false;
     this.fromPaths.receive(datagram, datagram);
     return true;
+  }
+
+  private takeSbfd(): boolean {
+    const { datagram } = this;
+    return datagram.isFor(SBFD_PORT) && datagram.isToLoopback && this.sbfd.receiveFromPath(datagram, datagram.family);
   }
 
   private takeEcho({ depth }: Delivery): boolean {

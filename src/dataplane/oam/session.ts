@@ -1,11 +1,11 @@
 /** What the sessions at the two ends of a path have in common on the packet thread. */
 import { MULTIHOP_PORT, type Session, type SessionTable } from '../../bfd/index.js';
-import { SOURCE_PORTS, type Sender, type UdpSockets } from '../bfd/udp.js';
+import { SOURCE_PORTS, type InitiatorPort, type Sender, type UdpSockets } from '../bfd/udp.js';
 import { MAX_TTL, NETWORK_CONTROL } from '../ip/udp-headers.js';
 import type { Forwarding } from '../mpls/api.js';
 import type { ServiceContext } from '../service.js';
 import type { DatagramHeader } from './datagram.js';
-import type { OamEvent, OamTransition } from './messages.js';
+import type { Method, OamEvent, OamTransition } from './messages.js';
 import { Holdings, type Ports } from './ports.js';
 import type { OamWay, OamWays } from './ways.js';
 
@@ -22,17 +22,21 @@ export interface OamSessionHost {
 
 /** The sockets of one session. Its packets have the same source port whichever way they take (RFC 5881 §4). */
 export class SessionSockets extends Holdings {
-  private readonly sender: Sender;
+  /** Of S-BFD, whose answers come back to the source port. */
+  readonly initiatorPort: InitiatorPort | undefined;
+  private readonly sender: Sender | InitiatorPort;
 
   constructor(
     private readonly host: OamSessionHost,
     private readonly source: string,
-    listensFor: 'bfd' | 'echo',
+    listensFor: Method['kind'],
   ) {
     super();
-    this.sender = this.add((user) => host.udp.sender(source, user));
+    this.initiatorPort = listensFor === 'sbfd' ? this.add((user) => host.udp.initiatorPort(source, user)) : undefined;
+    this.sender = this.initiatorPort ?? this.add((user) => host.udp.sender(source, user));
     if (listensFor === 'echo') this.add((user) => host.echoPorts.hold(source, user));
-    else this.add((user) => host.udp.listener({ address: source, port: MULTIHOP_PORT }, user));
+    else if (listensFor === 'bfd')
+      this.add((user) => host.udp.listener({ address: source, port: MULTIHOP_PORT }, user));
   }
 
   get sourcePort(): number {

@@ -30,6 +30,8 @@ export interface IgpContext {
   readonly sids: Sids;
   readonly keyChains: KeyChainTable;
   readonly bfd: BfdClients;
+  /** This node's S-BFD reflector. */
+  readonly reflector: { readonly discriminators: readonly number[]; readonly changed: Signal };
   readonly topology: TopologyService;
 }
 

@@ -80,6 +80,7 @@ export class Igps implements ViewProvider {
     };
     for (const signal of [routing.changed, keyChains.changed, topology.localChanged, sids.localSids.changed])
       signal.on(touch);
+    context.reflector.changed.on(touch);
     dataplane.faultChanged.on(touch);
     sids.database.changed.on(({ srgb }) => srgb && touch());
     interfaces.changed.on((name) => this.all.some((instance) => instance.uses(name)) && touch());

@@ -44,6 +44,8 @@ export interface IgpSettings {
   readonly transit: boolean;
   readonly borderRouter?: BorderRouterConfig;
   readonly mappingPreference?: number;
+  /** The reflector's discriminators are flooded beyond our own areas and levels. */
+  readonly domainWideSbfd?: boolean;
   /** Left out, multi-topology SIDs are neither advertised nor accepted. */
   readonly multiTopology?: {
     readonly advertiser: string | undefined;

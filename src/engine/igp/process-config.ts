@@ -20,6 +20,7 @@ export function nodeWideConfig(
     overload: !settings.transit || topology.local.capabilities.overload === true,
     borderRouter: settings.borderRouter,
     multiTopologyCodePoint: settings.multiTopology?.codePoints[protocol],
+    sbfd: { discriminators: context.reflector.discriminators, domainWide: settings.domainWideSbfd === true },
   };
 }
 

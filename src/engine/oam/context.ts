@@ -5,7 +5,7 @@ import type { Tasks } from '../../common/task.js';
 import type { Dataplane } from '../../dataplane/index.js';
 import type { ControlPlane } from '../../sr/paths/index.js';
 import type { PathService } from '../../sr/paths/types.js';
-import type { SessionManager } from '../bfd/index.js';
+import type { Bfd } from '../bfd/index.js';
 import type { InterfaceTable } from '../interfaces/index.js';
 import type { KeyChainTable } from '../key-chain/index.js';
 
@@ -17,7 +17,7 @@ export interface OamContext {
   readonly dataplane: Dataplane;
   readonly interfaces: InterfaceTable;
   readonly keyChains: KeyChainTable;
-  readonly bfd: { readonly manager: SessionManager };
+  readonly bfd: Pick<Bfd, 'manager' | 'reflector'>;
   readonly paths: PathService;
   readonly plane: Pick<ControlPlane, 'policies' | 'settle'>;
 }

@@ -1,7 +1,7 @@
 /** The session at the start of one monitored path, with the pings that set it up and verify the path. */
 import { randomInt } from 'node:crypto';
 import { isDeepStrictEqual } from 'node:util';
-import type { SessionState, SessionStatus } from '../../bfd/index.js';
+import { SessionState, type SessionStatus } from '../../bfd/index.js';
 import { seconds, type Microseconds } from '../../common/units.js';
 import type { MonitorSpec, OamTransition } from '../../dataplane/oam/messages.js';
 import {
@@ -57,6 +57,7 @@ export class PathMonitor extends ManagedSession<MonitorRequest> {
   plan: Plan = { spec: undefined };
   lastFailure: { readonly time: number; readonly cause: FailureCause } | undefined = undefined;
   private discriminator: number | undefined = undefined;
+  private remoteState: SessionState = SessionState.Down;
   /** When it last got another path, or went down. */
   private tryingSince = -Infinity;
   private readonly listener: MonitorListener;
@@ -80,7 +81,7 @@ export class PathMonitor extends ManagedSession<MonitorRequest> {
   }
 
   get problem(): string | undefined {
-    return this.host.node.context.dataplane.fault ?? this.plan.problem ?? this.ingress.problem;
+    return this.host.node.context.dataplane.fault ?? this.plan.problem ?? this.ingress.problem ?? this.silence;
   }
 
   get reversePath(): NamedReversePath | undefined {
@@ -117,6 +118,7 @@ export class PathMonitor extends ManagedSession<MonitorRequest> {
   heard(transition: OamTransition, before: SessionState): void {
     const { cause, time, localDiscriminator } = transition;
     if (cause) [this.lastFailure, this.tryingSince] = [{ time, cause }, this.now];
+    this.remoteState = transition.remoteState;
     this.ingress.sessionChanged(this.up);
     if (localDiscriminator !== this.discriminator) {
       this.discriminator = localDiscriminator;
@@ -134,6 +136,15 @@ export class PathMonitor extends ManagedSession<MonitorRequest> {
 
   stopPings(): void {
     this.ingress.aim(undefined);
+  }
+
+  /** No ping tells what keeps an S-BFD session down. */
+  private get silence(): string | undefined {
+    const { method, source } = this.plan.spec ?? {};
+    if (this.up || method?.kind !== 'sbfd') return undefined;
+    if (this.remoteState === SessionState.AdminDown) return 'the reflector answers that it is out of service';
+    const needs = `it must be on, have the discriminator ${method.discriminator}, and allow and reach ${source}`;
+    return `no answer from the reflector; if the path works, ${needs}`;
   }
 
   private get now(): Microseconds {

@@ -61,6 +61,7 @@ export class OamNode {
       this.channel.events.on((event) => this.handle(event)),
       dataplane.faultChanged.on((fault) => fault === undefined || this.initiator.abandon(fault)),
       paths.routesChanged.on(() => this.refreshing.request()),
+      context.bfd.reflector.changed.on(() => this.refreshing.request()),
       interfaces.changed.on((name) => {
         if (interfaces.get(name)?.link) this.links.add(name);
         else this.links.delete(name);

@@ -4,6 +4,7 @@ import type { KeyChainsIntent } from '../key-chain/index.js';
 import type { Outages } from '../outages.js';
 import type { Apply } from '../transaction.js';
 import type { OamContext } from './context.js';
+import { NetworkDiscriminators } from './discriminators.js';
 import type { OamIntent } from './intent.js';
 import { logMonitors } from './log.js';
 import { oamMetrics } from './metrics.js';
@@ -27,6 +28,7 @@ export class Oam {
   readonly paths: MonitoredPaths;
   readonly prefixes: MonitoredPrefixes;
   readonly probes: ProbeRunner;
+  readonly discriminators: NetworkDiscriminators;
 
   constructor(private readonly context: OamContext) {
     // In the order of their tasks: a plan needs the node's addresses.
@@ -35,6 +37,7 @@ export class Oam {
     this.paths = new MonitoredPaths(this.node, this.monitors);
     this.prefixes = new MonitoredPrefixes(this.node, this.monitors);
     this.probes = new ProbeRunner(this.node);
+    this.discriminators = new NetworkDiscriminators(context);
     logMonitors(context.log, this.paths, this.prefixes);
   }
 

@@ -1,17 +1,21 @@
 /** Turns the monitoring of a tunnel or a policy, and what its path resolves to, into a monitor's plan. */
 import type { BfdParameters, Timing } from '../../bfd/index.js';
-import type { Label, Microseconds } from '../../common/units.js';
+import type { Microseconds } from '../../common/units.js';
+import type { Method } from '../../dataplane/oam/messages.js';
 import type { NamedReversePath, ReturnPath, EchoRoute } from '../../lsp-ping/index.js';
 import { failed, type PathId, type PathService, type ResolvedPath } from '../../sr/paths/types.js';
+import type { OamContext } from './context.js';
 import type { Monitoring, WayBackIntent } from './intent.js';
 import type { Plan } from './monitor.js';
 import type { OamNode } from './node.js';
 import { describePath, fecsOf, Problem, returnPathOf, routeOn, sourceOn } from './routes.js';
+import { sbfdTargetOf } from './sbfd-target.js';
 
 /** draft-mirsky-bfd-mpls-demand-04 §3. */
 const POLLS_TO_GIVE_UP = 3;
 /** The name of the way back that a policy's segment list has of its own. */
 const OWN_WAY_BACK = 'segment-list';
+const NULL_ENDPOINTS: readonly (string | undefined)[] = ['0.0.0.0', '::'];
 
 export interface Subject {
   readonly path: PathId;
@@ -38,19 +42,16 @@ export function planFor(node: OamNode, subject: Subject, flow: number, lastSourc
 
   const spec = { source, route: undefined, method, parameters, guards: id };
   if (!path) return { spec, problem: resolution && failed(resolution) ? resolution.detail : 'the path does not exist' };
-  const plan = method.kind === 'echo' ? planEcho : planBfd;
-  const rest = plan(node.context.paths, subject, path, { via: { path: id }, source, flow });
+  const rest = PLANNERS[method.kind](node.context, subject, path, { via: { path: id }, source, flow });
   if (rest instanceof Problem) return { spec, segments: describePath(path), problem: rest.text };
-  const { route, inner, ...more } = rest;
-  return {
-    spec: { ...spec, route, method: method.kind === 'echo' && inner ? { ...method, inner } : method },
-    segments: describePath(path),
-    ...more,
-  };
+  const { route, method: settled = method, ...more } = rest;
+  return { spec: { ...spec, route, method: settled }, segments: describePath(path), ...more };
 }
 
-type Details = Pick<Plan, 'pings' | 'echoPath' | 'problem'> & { route: EchoRoute; inner?: readonly Label[] };
+type Details = Pick<Plan, 'pings' | 'echoPath' | 'problem'> & { route: EchoRoute; method?: Method };
 type Start = Omit<EchoRoute, 'destination'>;
+
+const PLANNERS = { bfd: planBfd, echo: planEcho, sbfd: planSbfd };
 
 function waysBackOf(paths: PathService, { path, monitoring }: Subject): readonly WayBackIntent[] {
   const own = paths.reverseOf(path);
@@ -63,7 +64,7 @@ function waysBackOf(paths: PathService, { path, monitoring }: Subject): readonly
   ];
 }
 
-function planBfd(paths: PathService, subject: Subject, path: ResolvedPath, start: Start): Details | Problem {
+function planBfd({ paths }: OamContext, subject: Subject, path: ResolvedPath, start: Start): Details | Problem {
   const { method, verificationInterval } = subject.monitoring;
   if (path.srv6 && method.kind === 'bfd' && method.withoutIp) return new Problem('SRv6 has no associated channel');
   const route = routeOn(path, start, subject.endpoint);
@@ -82,9 +83,24 @@ function planBfd(paths: PathService, subject: Subject, path: ResolvedPath, start
   return { route, problem, pings: { route, fec, reversePaths, verificationInterval } };
 }
 
+/** RFC 7881 §5. A policy is to lead to its endpoint, unless that is the null one of RFC 9256 §8.8.1. */
+function planSbfd({ paths, bfd }: OamContext, subject: Subject, path: ResolvedPath, start: Start): Details | Problem {
+  const { method } = subject.monitoring;
+  const named = NULL_ENDPOINTS.includes(subject.endpoint) ? undefined : subject.endpoint;
+  const route = routeOn(path, start, named);
+  if (route instanceof Problem) return route;
+  const target = sbfdTargetOf(paths.reflectors, {
+    configured: method.kind === 'sbfd' ? method.discriminator : undefined,
+    endpoint: named ?? path.endpoint ?? path.srv6?.at(-1),
+    pathEnd: path.endpoint,
+    own: bfd.reflector.discriminators,
+  });
+  return { route, ...target };
+}
+
 /** draft-chen-spring-sr-policy-for-ubfd-05 §2 and §3. */
-function planEcho(paths: PathService, subject: Subject, path: ResolvedPath, start: Start): Details | Problem {
-  const { bestEffort } = subject.monitoring;
+function planEcho({ paths }: OamContext, subject: Subject, path: ResolvedPath, start: Start): Details | Problem {
+  const { bestEffort, method } = subject.monitoring;
   const [wayBack] = waysBackOf(paths, subject);
   const from = path.endpoint ?? subject.endpoint;
   const back: ReturnPath | Problem | undefined = wayBack && returnPathOf(paths, wayBack.segments, from, 'labels');
@@ -101,7 +117,8 @@ function planEcho(paths: PathService, subject: Subject, path: ResolvedPath, star
   if (!passes(paths, path, subject.endpoint)) {
     return new Problem(`no segment identifies the endpoint ${subject.endpoint}, so an echo would turn back early`);
   }
-  return { route, inner: back?.kind === 'labels' ? back.labels : [], echoPath: back };
+  const inner = back?.kind === 'labels' ? back.labels : [];
+  return { route, method: method.kind === 'echo' ? { ...method, inner } : method, echoPath: back };
 }
 
 /** False only where it is certain that no segment ends at the endpoint. The draft also lets this node be the endpoint. */

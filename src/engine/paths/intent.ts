@@ -68,6 +68,7 @@ export interface StaticNode extends NodeTraits {
   readonly routerId: string;
   readonly srgb: LabelBlock;
   readonly mrtCapable: boolean;
+  readonly sbfdDiscriminators?: readonly number[];
   readonly links: readonly StaticLink[];
   readonly origin: Origin;
 }

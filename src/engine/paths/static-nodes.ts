@@ -139,6 +139,7 @@ export class StaticNodes {
       name,
       routerId: node.routerId,
       srgb: node.srgb,
+      sbfdDiscriminators: node.sbfdDiscriminators,
       links: node.links.toSorted(byInterface).map((link) => this.linkOf(link)),
       ...routerCapabilities(node, node.mrtCapable),
     });

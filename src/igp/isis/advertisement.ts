@@ -1,6 +1,19 @@
 /** The TLVs of our own LSP. */
 import { addressToBytes, familyOf, isLinkLocal } from '../../common/address.js';
-import { chunks, flag, hostnameBytes, ipv4, join, prefixBytes, Reader, u16, u24, u32, u8 } from '../../common/bytes.js';
+import {
+  chunks,
+  flag,
+  hostnameBytes,
+  ipv4,
+  join,
+  prefixBytes,
+  Reader,
+  u16,
+  u24,
+  u32,
+  u8,
+  words,
+} from '../../common/bytes.js';
 import { lengthOf } from '../../common/prefix.js';
 import { sidIndex } from '../../common/units.js';
 import type { LabelBlock } from '../../sr/sids/label-block.js';
@@ -12,7 +25,7 @@ import { encodeMultiTopology } from '../multi-topology.js';
 import type { OwnLink } from '../network-type.js';
 import { depthBytes, lastHopFlags, sidBytes } from '../sids.js';
 import { ADJACENCY_SID_FLAG, ATTRIBUTE_FLAG, BINDING_FLAG, CAPABILITY_SUB_TLV, LINK_SUB_TLV } from './codes.js';
-import { PREFIX_SID_FLAG, PREFIX_SUB_TLV, REACHABILITY_FLAG, SR_FLAG } from './codes.js';
+import { CAPABILITY_FLAG, PREFIX_SID_FLAG, PREFIX_SUB_TLV, REACHABILITY_FLAG, SR_FLAG } from './codes.js';
 import type { IsisConfig } from './config.js';
 import { addressTlvs, areasTlv } from './hello.js';
 import type { IpReachability } from './lsp-content.js';
@@ -28,6 +41,7 @@ const LAN_SIDS_IN_AN_ENTRY = 16;
 /** Beside a topology's id, the far end, the metric and their length. */
 const SUB_TLV_ROOM = LONGEST_VALUE - 13;
 const LONGEST_LAN_SID = 14;
+const DISCRIMINATORS_IN_A_TLV = 62;
 
 /** Where this router stands in one level. */
 export interface LevelStanding {
@@ -91,6 +105,14 @@ export function capabilityTlvs(
     values.push(join(fits ? values.pop() : start, subTlv));
   }
   return values.map((value) => tlv(TLV.capability, value));
+}
+
+/** RFC 7883 §2. They have TLVs of their own, as the S flag is for a whole TLV, and needs a router id (RFC 7981 §3). */
+export function discriminatorTlvs({ routerId, sbfd }: IsisConfig): Buffer[] {
+  const flags = flag(CAPABILITY_FLAG.S, sbfd?.domainWide && routerId !== undefined);
+  return Array.from(chunks(sbfd?.discriminators ?? [], DISCRIMINATORS_IN_A_TLV), (part) =>
+    tlv(TLV.capability, ipv4(routerId ?? '0.0.0.0'), u8(flags), tlv(CAPABILITY_SUB_TLV.sbfd, words(...part))),
+  );
 }
 
 export const farEndBytes = ({ to }: OwnLink): Buffer => idBytes(systemOf(to) === to ? nodeIdOf(to, 0) : to);

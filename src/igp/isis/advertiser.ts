@@ -6,6 +6,7 @@ import type { AdvertisedLinks } from '../network-type.js';
 import {
   bindingTlv,
   capabilityTlvs,
+  discriminatorTlvs,
   farEndBytes,
   headOf,
   neighborTlvs,
@@ -59,6 +60,8 @@ export class IsisAdvertiser {
       fragments.set(key, rank, bytes);
     };
     if (sr) capabilityTlvs(config, sr).forEach((each, at) => set(`capability ${at}`, RANK.capability, each));
+    // After the others, as some routers read only the first capability TLV.
+    discriminatorTlvs(config).forEach((each, at) => set(`discriminators ${at}`, RANK.link, each));
     for (const [topology, each] of links) {
       for (const [farEnd, link] of each) {
         neighborTlvs(link, sr !== undefined, topology).forEach((bytes, at) =>

@@ -1,4 +1,4 @@
-/** The sub-TLVs and flags of an LSP (RFC 5120, 5305, 5307, 5308, 7794, 8491, 8667, 8919, 9088, 9350 and 9352). */
+/** The sub-TLVs and flags of an LSP (RFC 5120, 5305, 5307, 5308, 7794, 7883, 8491, 8667, 8919, 9088, 9350 and 9352). */
 
 export const LINK_SUB_TLV = {
   ids: 4,
@@ -16,6 +16,7 @@ export const LINK_SUB_TLV = {
 export const CAPABILITY_SUB_TLV = {
   srgb: 2,
   algorithms: 19,
+  sbfd: 20,
   srlb: 22,
   depths: 23,
   mappingPreference: 24,

@@ -8,6 +8,7 @@ import type {
   Srv6Locator,
 } from '../../sr/topology/attributes.js';
 import { readDefinition, withMetric } from '../attributes/flex-algo.js';
+import { readDiscriminators } from '../attributes/sbfd.js';
 import { readSrv6Capability } from '../attributes/srv6.js';
 import { readExactly } from '../attributes/te.js';
 import { readLeniently, type Omissions } from '../ignored.js';
@@ -29,6 +30,7 @@ export interface LspExtras {
 export interface CapabilityExtras {
   flexAlgos?: FlexAlgoDefinition[];
   srv6?: RouterAttributes['srv6'];
+  sbfd?: number[];
 }
 
 export interface PrefixExtras {
@@ -73,6 +75,8 @@ export function readCapabilityExtras(capability: CapabilityExtras & { unknown: T
   for (const { type, value } of capability.unknown) {
     readLeniently(omissions, type, () => {
       if (type === CAPABILITY_SUB_TLV.srv6) capability.srv6 ??= readSrv6Capability(new Reader(value));
+      else if (type === CAPABILITY_SUB_TLV.sbfd)
+        capability.sbfd = (capability.sbfd ?? []).concat(readDiscriminators(new Reader(value)));
       else if (type === CAPABILITY_SUB_TLV.flexAlgo)
         (capability.flexAlgos ??= []).push(...readDefinition(new Reader(value), tlvsOf, omissions));
     });

@@ -6,6 +6,7 @@ import { IPV6_TOPOLOGY, STANDARD_TOPOLOGY } from '../../sr/topology/topologies.j
 import type { AdvertisedPrefix } from '../../sr/topology/types.js';
 import { joinDefinitions, metricsByPrefix } from '../attributes/flex-algo.js';
 import { extrasOf } from '../attributes/router.js';
+import { discriminatorsIn } from '../attributes/sbfd.js';
 import { locatorsOf } from '../attributes/srv6.js';
 import { globalAdjacencySids, takesEntropyLabels, type LearnedRouter, type LearnedSid } from '../learned-routers.js';
 import { isHost } from '../local-node.js';
@@ -16,7 +17,7 @@ import { ATTRIBUTE_FLAG, BINDING_FLAG, CAPABILITY_FLAG, MAX_PATH_METRIC } from '
 import { PREFIX_SID_FLAG } from './codes.js';
 import { linksIn } from './links.js';
 import type { Lsp } from './lsp.js';
-import type { BindingTlv, Capability, IpReachability } from './lsp-content.js';
+import type { BindingTlv, Capability, IpReachability, LspContent } from './lsp-content.js';
 import { ignoreInPseudonode, ignoreInRouter, omissionsOf } from './passed-over.js';
 import { LSP_FIELD, LSP_FLAG, vertexOf, type Level } from './pdu.js';
 import { isAudited, topologyOfPrefix, type TopologyChoice } from './topologies.js';
@@ -129,7 +130,21 @@ export function fragmentsAsRouter(
   const roles = level === 1 &&
     flags & LSP_FLAG.level2 && { roles: { areaBorder: true, ...(!isAttached && { detached: true }) } };
   const extras = extrasOf(attributes, teLinks, isStandard ? omissions : {});
+  Object.assign(router, discriminatorsOf(contents, capabilities));
   return Object.assign(router, roles, otherLinks.length > 0 && { otherLinks }, extras);
+}
+
+/** RFC 7883 §2. A capability that is not its own names its router, unless that has no IPv4 router id. */
+function discriminatorsOf(
+  contents: readonly LspContent[],
+  own: readonly Capability[],
+): Pick<LearnedRouter, 'sbfdDiscriminators' | 'leakedDiscriminators'> | undefined {
+  if (!contents.some(({ capabilities }) => capabilities.some(({ sbfd }) => sbfd))) return undefined;
+  const leaked = gathered(contents, ({ capabilities }) => capabilities).flatMap((each) => {
+    const discriminators = own.includes(each) || each.routerId === '0.0.0.0' ? undefined : discriminatorsIn([each]);
+    return discriminators ? { routerId: each.routerId, discriminators } : [];
+  });
+  return { sbfdDiscriminators: discriminatorsIn(own), leakedDiscriminators: leaked.length > 0 ? leaked : undefined };
 }
 
 /** RFC 7981 §3: one with the S flag may have been leaked from another level, and be another router's. */

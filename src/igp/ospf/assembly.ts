@@ -5,6 +5,7 @@ import type { FlexAlgoMetric, RouterAttributes } from '../../sr/topology/attribu
 import type { AdjacencySid, AdvertisedPrefix, RouterRoles } from '../../sr/topology/types.js';
 import { firstDefinitions, metricsByPrefix } from '../attributes/flex-algo.js';
 import { extrasOf } from '../attributes/router.js';
+import { discriminatorsIn } from '../attributes/sbfd.js';
 import { firstLocators, withinLocators } from '../attributes/srv6.js';
 import { ignore, ignoreLaterBlocks, ignoreSids, type Omissions, type SidPlace } from '../ignored.js';
 import type { LearnedLink, TeOnlyLink } from '../learned-routers.js';
@@ -107,6 +108,7 @@ export function assembleRouter(routerId: string, parts: RouterParts, codePoint: 
   const definitions = gathered(informations, ({ flexAlgos = [] }) => flexAlgos);
   const flexAlgos = firstDefinitions(definitions, omissions);
   const attributes = { ipv6TeRouterId, flexAlgos, flexAlgoMetrics, srv6: first('srv6'), locators };
+  const sbfdDiscriminators = discriminatorsIn(informations);
   const { maxSidDepth, readableLabelDepth } = depthCapabilities(first('depths'));
   return {
     routerId,
@@ -127,6 +129,7 @@ export function assembleRouter(routerId: string, parts: RouterParts, codePoint: 
     links,
     prefixes,
     sids,
+    ...(sbfdDiscriminators && { sbfdDiscriminators }),
     ...extrasOf(attributes, teLinks, omissions),
   };
 }

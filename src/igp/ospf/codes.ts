@@ -1,4 +1,4 @@
-/** The TLVs, flags and metrics that the LSAs of both versions have alike (RFC 5642, 6987, 7770, 8476, 8665, 8666). */
+/** The TLVs, flags and metrics that the LSAs of both versions have alike (RFC 5642, 6987, 7770, 7884, 8476, 8665, 8666). */
 import { flag } from '../../common/bytes.js';
 import { tlvFormat } from '../../common/tlv.js';
 import type { AdjacencySid } from '../../sr/topology/types.js';
@@ -11,6 +11,7 @@ export const INFORMATION_TLV = {
   hostname: 7,
   algorithms: 8,
   srgb: 9,
+  sbfd: 11,
   depths: 12,
   srlb: 14,
   mappingPreference: 15,

@@ -1,13 +1,14 @@
 /** The Router Information LSA, whose TLVs are the same in both versions (RFC 7770, RFC 8665 §3, RFC 8666 §4). */
-import { flag, hostnameBytes, join, u24, u32, u8, type Reader } from '../../common/bytes.js';
+import { flag, hostnameBytes, join, u24, u32, u8, words, type Reader } from '../../common/bytes.js';
 import type { Tlv } from '../../common/tlv.js';
 import type { LabelBlock, LabelRange } from '../../sr/sids/label-block.js';
 import type { FlexAlgoDefinition, RouterAttributes } from '../../sr/topology/attributes.js';
+import { readDiscriminators } from '../attributes/sbfd.js';
 import { ALGORITHMS, type LocalNode } from '../local-node.js';
 import { encodeMultiTopology } from '../multi-topology.js';
 import { reject } from '../rejection.js';
 import { depthBytes, readDepths, readSid, type Depth } from '../sids.js';
-import { INFORMATION_TLV, INFORMATIONAL_CAPABILITY, tlv, tlvsOf } from './codes.js';
+import { INFORMATION_TLV, INFORMATIONAL_CAPABILITY, ROUTER_BIT, tlv, tlvsOf } from './codes.js';
 import type { OspfConfig } from './config.js';
 
 /** RFC 8665 §2.1. */
@@ -22,6 +23,7 @@ export interface Information {
   mappingPreference?: number;
   flexAlgos?: FlexAlgoDefinition[];
   srv6?: RouterAttributes['srv6'];
+  sbfd?: number[];
   readonly unknown: Tlv[];
 }
 
@@ -36,6 +38,9 @@ export function readInformation(type: number, value: Reader, information: Inform
   else if (type === INFORMATION_TLV.srlb) (information.srlb ??= []).push(readLabelRange(value, sidLabel));
   else if (type === INFORMATION_TLV.depths) information.depths ??= readDepths(value);
   else if (type === INFORMATION_TLV.mappingPreference) information.mappingPreference ??= value.u8();
+  // One of another length hides no SID, so it is only shown among the unknown ones.
+  else if (type === INFORMATION_TLV.sbfd && value.left % 4 === 0)
+    information.sbfd = (information.sbfd ?? []).concat(readDiscriminators(value));
   else if (type !== INFORMATION_TLV.capabilities) information.unknown.push({ type, value: value.take() });
 }
 
@@ -47,6 +52,21 @@ function readLabelRange(value: Reader, sidLabel: readonly number[]): LabelRange 
   return { first, size };
 }
 
+/** RFC 7884 §2.1. */
+function discriminatorTlv({ sbfd }: OspfConfig): Buffer | undefined {
+  return sbfd?.discriminators.length ? tlv(INFORMATION_TLV.sbfd, words(...sbfd.discriminators)) : undefined;
+}
+
+/** The body of the one that is flooded through the AS, if we have that (RFC 7884 §2.2). */
+export function domainInformationBody(config: OspfConfig): Buffer | undefined {
+  return config.sbfd?.domainWide ? discriminatorTlv(config) : undefined;
+}
+
+/** Those that a router-LSA of ours may have, now or from an earlier life. */
+export function possibleRouterBits({ borderRouter, sbfd }: OspfConfig): number {
+  return flag(ROUTER_BIT.B | ROUTER_BIT.E, borderRouter !== undefined) | flag(ROUTER_BIT.E, sbfd?.domainWide);
+}
+
 export function informationBody({ hostname, sr }: LocalNode, config: OspfConfig): Buffer {
   const { restartHelper, stubRouter, pointToPointOverLan } = INFORMATIONAL_CAPABILITY;
   const general = join(
@@ -55,6 +75,7 @@ export function informationBody({ hostname, sr }: LocalNode, config: OspfConfig)
       u32(flag(restartHelper, config.restartHelper !== undefined) | stubRouter | pointToPointOverLan),
     ),
     hostname !== undefined && tlv(INFORMATION_TLV.hostname, hostnameBytes(hostname)),
+    discriminatorTlv(config),
   );
   if (!sr) return general;
   const ranges = (type: number, block: LabelBlock): Buffer[] =>

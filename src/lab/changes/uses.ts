@@ -64,21 +64,37 @@ function* usesIn(
   return end;
 }
 
+/** The nodes where a list of `segments` ends: several if the last is anycast, and none if the file does not tell. */
+export function endsOf(segments: readonly Field[], start: NodePlan, nodes: readonly NodePlan[]): NodePlan[] {
+  let ends = [start];
+  for (const segment of segments) {
+    const uses = usesOf(segment, ends.length === 1 ? ends[0] : undefined, nodes);
+    ends = uses.map(({ node, adjacency }) => adjacency?.neighbor ?? node);
+  }
+  return segments.length > 0 ? ends : [];
+}
+
 /** Undefined where the segment names nothing of the lab, or several nodes. */
 function useOf(segment: Field, at: NodePlan | undefined, nodes: readonly NodePlan[]): Use | undefined {
+  const uses = usesOf(segment, at, nodes);
+  return uses.length === 1 ? uses[0] : undefined;
+}
+
+function usesOf(segment: Field, at: NodePlan | undefined, nodes: readonly NodePlan[]): Use[] {
   const keys = ['node', 'adjacency', 'index', 'prefix'];
   const stated = segment.isMap ? segment.entries().find(({ name }) => keys.includes(name)) : segment;
-  if (!stated || stated.scalar === undefined || stated.scalar === null) return undefined;
+  if (!stated || stated.scalar === undefined || stated.scalar === null) return [];
   const text = stated.text();
   const isAdjacency = stated !== segment && stated.name === 'adjacency';
   const named = isAdjacency ? undefined : nodes.find(({ name }) => name === text);
-  if (named) return { node: named };
+  if (named) return [{ node: named }];
   const adjacencies = at ? adjacenciesOf(at) : [];
   const adjacency =
-    adjacencies.find((each) => each.interface === text) ?? adjacencies.find(({ neighbor }) => neighbor.name === text);
-  if (adjacency) return { node: at!, adjacency };
+    adjacencies.find((each) => each.interface === text) ??
+    adjacencies.find(({ neighbor }) => [neighbor.name, `$(${neighbor.name})`].includes(text));
+  if (adjacency) return [{ node: at!, adjacency }];
   const owners = nodes.filter(({ prefixes }) =>
     prefixes.some(({ prefix, index }) => prefix === text || index === stated.scalar),
   );
-  return owners.length === 1 ? { node: owners[0]! } : undefined;
+  return owners.map((node) => ({ node }));
 }

@@ -26,6 +26,7 @@ export function routerData({ scope, id, router, otherLinks, ignored }: Reachable
     'readable-label-depth': router.readableLabelDepth,
     msd: depthsData(router.depths),
     algorithm: router.algorithms && unique(router.algorithms),
+    'sbfd-discriminator': router.sbfdDiscriminators,
     srgb: blockData(router.srgb),
     srlb: blockData(router.srlb),
     link: [

@@ -21,7 +21,14 @@ export function readSettings(commit: Commit): IgpSettings | undefined {
   const leak = border?.['level-2-to-1'];
   const prefixes = (leak?.prefix ?? []).map((prefix) => formatPrefix(parsePrefix(prefix)));
   const borderRouter = border && { level2To1: leak && { prefixes } };
-  return { hostname, transit, borderRouter, mappingPreference, multiTopology };
+  return {
+    hostname,
+    transit,
+    borderRouter,
+    mappingPreference,
+    multiTopology,
+    domainWideSbfd: change.value['sbfd-flooding-scope'] === 'domain',
+  };
 }
 
 export function readBindingFlags(commit: Commit): Steps<Map<string, BindingFlags | undefined>> {

@@ -1,7 +1,7 @@
 /** The state groupings of sr-agent-oam. */
 import { SessionState } from '../../bfd/index.js';
 import { dateAndTime } from '../../common/yang-types.js';
-import type { OamReport } from '../../dataplane/oam/messages.js';
+import type { Method, OamReport } from '../../dataplane/oam/messages.js';
 import { SESSION_STATE_NAMES, type PathMonitor } from '../../engine/oam/index.js';
 import { describeFec, describeSegment, returnLabelsOf, partsOf, type ReturnPath } from '../../lsp-ping/index.js';
 import type { DataAt, State } from '../../yang/index.js';
@@ -13,13 +13,13 @@ type EgressState = State<`${typeof OAM.path}/egress/session`>;
 /** What both ends show of a session. */
 type SessionData = Omit<Pick<MonitorState, keyof MonitorState & keyof EgressState>, 'problem' | 'reverse-path'>;
 
-export function sessionData(report: OamReport | undefined, isEcho = false): SessionData {
+export function sessionData(report: OamReport | undefined, method: Method['kind'] = 'bfd'): SessionData {
   if (!report) return { 'session-state': SESSION_STATE_NAMES[SessionState.Down] };
   const { state, demandActive, remoteDemand, statistics, ...status } = report.status;
   const inDemandMode = demandActive || (remoteDemand && state === SessionState.Up);
   return {
     'session-state': SESSION_STATE_NAMES[state],
-    mode: isEcho ? 'echo' : inDemandMode ? 'demand' : 'asynchronous',
+    mode: method !== 'bfd' ? method : inDemandMode ? 'demand' : 'asynchronous',
     'local-discriminator': status.localDiscriminator,
     'remote-discriminator': status.remoteDiscriminator,
     'transmit-interval': status.txInterval,
@@ -41,10 +41,10 @@ export function wayBackData(path: ReturnPath | undefined): DataAt<EgressState, '
 
 export function monitorData(monitor: PathMonitor, report: OamReport | undefined): MonitorState {
   const { plan, reversePath, lastFailure } = monitor;
-  const isEcho = plan.spec?.method.kind === 'echo';
-  const hasWayBack = isEcho ? plan.spec?.route : (reversePath ?? plan.pings);
+  const method = plan.spec?.method.kind;
+  const hasWayBack = method === 'bfd' ? (reversePath ?? plan.pings) : plan.spec?.route;
   return {
-    ...sessionData(report, isEcho),
+    ...sessionData(report, method),
     problem: plan.problem ?? report?.fault ?? monitor.problem,
     'forward-path': {
       interface: report?.departure?.interface,

@@ -8,15 +8,21 @@ import type { Origin } from '../../engine/transaction.js';
 import { RpcError } from '../../yang/index.js';
 import { tableOf } from '../changes.js';
 import { readSegments } from '../paths/segments.js';
+import { discriminatorOf } from '../paths/static-nodes.js';
 import { MONITORED_POLICY, TUNNEL_MONITORING } from './watches.js';
 
 type PolicyConfig = ValueOf<typeof MONITORED_POLICY>;
 type MonitoringConfig = ValueOf<typeof TUNNEL_MONITORING>;
 
 function monitoringOf(config: MonitoringConfig): Monitoring {
-  const { bfd, echo, multiplier, 'source-address': source } = config;
+  const { bfd, echo, sbfd, multiplier, 'source-address': source } = config;
   const interval = microseconds(config.interval);
   const timing = { multiplier, desiredMinTx: interval, requiredMinRx: interval };
+  if (sbfd) {
+    const given = sbfd['remote-discriminator'];
+    const method = { kind: 'sbfd', discriminator: given === undefined ? given : discriminatorOf(given) } as const;
+    return { source, method, parameters: timing, waysBack: [], bestEffort: false, verificationInterval: seconds(0) };
+  }
   if (echo) {
     const sid = echo['remote-binding-sid'];
     const segments =

@@ -9,8 +9,10 @@ import { sessionData, wayBackData } from './data.js';
 
 const RESPONDER = both.path(OAM.path, 'responder');
 const SESSION = both.path(OAM.path, 'egress/session');
+const DISCRIMINATOR = both.path(OAM.path, 'sbfd-discriminator');
 
 type Responder = State<typeof RESPONDER>;
+type Discriminator = State<typeof DISCRIMINATOR>;
 type SessionKeys = KeysOf<typeof SESSION>;
 type SessionRow = Instance<State<typeof SESSION>, SessionKeys>;
 
@@ -53,9 +55,22 @@ async function readSessions({ node }: Oam, { keys: wanted }: StateQuery<SessionK
   });
 }
 
+function readDiscriminators(oam: Oam): Iterable<Instance<Discriminator, KeysOf<typeof DISCRIMINATOR>>> {
+  return rowsOf([...oam.discriminators.list()], ([discriminator, routers]) => ({
+    keys: [String(discriminator)] as const,
+    value: {
+      discriminator,
+      shared: routers.length > 1,
+      router: routers.map(({ id, name }): DataAt<Discriminator, 'router'> => ({ id, name })),
+    },
+  }));
+}
+
 export function nodeState(oam: Oam, reporter: ModelReporter): StateProvider[] {
   oam.node.egress.sessions.changed.on(({ admitted }) => reporter.stateChanged(SESSION, keysOf(admitted)));
+  oam.discriminators.changed.on(() => reporter.stateChanged(DISCRIMINATOR));
   return [
+    both.state(DISCRIMINATOR, 'all', () => readDiscriminators(oam)),
     both.state(RESPONDER, ['problem', 'statistics'], () => readResponder(oam)),
     both.state(SESSION, 'all', (query) => readSessions(oam, query)),
   ];

@@ -1,4 +1,5 @@
 /** The other nodes of a static topology. */
+import { ipv4ToNumber } from '../../common/address.js';
 import type { Steps } from '../../common/steps.js';
 import { label, sidIndex } from '../../common/units.js';
 import { both, type Commit, type ValueOf } from '../../datastore/index.js';
@@ -17,6 +18,10 @@ type NodeData = ValueOf<typeof NODE>;
 type TraitsData = Partial<
   Pick<NodeData, 'entropy-capable' | 'readable-label-depth' | 'overload' | 'gadag-root-priority'>
 >;
+
+/** The type sbfd-discriminator. */
+export const discriminatorOf = (value: number | string): number =>
+  typeof value === 'number' ? value : ipv4ToNumber(value);
 
 export function readTraits(data: TraitsData): NodeTraits {
   return {
@@ -52,6 +57,7 @@ function nodeOf(data: NodeData, origin: Origin): StaticNode {
     routerId: data['router-id'],
     srgb: (data.srgb ?? []).map((range) => labelRange(range['lower-bound'], range['upper-bound'])),
     mrtCapable: data['mrt-capable'],
+    sbfdDiscriminators: data['sbfd-discriminator']?.map(discriminatorOf),
     links: (data.link ?? []).map(linkOf),
     origin,
   };

@@ -21,6 +21,7 @@ import { missingNode } from './names.js';
 import { PathTable } from './path-table.js';
 import { Policies, type PolicyEvent } from './policies.js';
 import { Prefixes } from './prefixes.js';
+import { reflectorsIn } from './reflectors.js';
 import { Resolver } from './resolve.js';
 import { adjacencyRows, segmentRows, topologyRows } from './rows.js';
 import { Steerings } from './steerings.js';
@@ -115,6 +116,7 @@ export class ControlPlane {
     this.keepRows('adjacencies', adjacencyRows);
     this.keepRows('topologies', topologyRows);
     this.service = this.serve();
+    directory.topology.discriminators.changed.on(() => this.topologyChanged());
     this.unsubscribe = sids.changed.on((changes) => {
       directory.sidsChanged(changes);
       this.news.sids = true;
@@ -266,6 +268,7 @@ export class ControlPlane {
       labelBinding: fresh((label) => this.table.binding(label)),
       prefixBinding: (prefix, algorithm) => prefixBinding(directory, prefix, algorithm),
       adjacencies: () => adjacencies(directory),
+      reflectors: reflectorsIn(directory),
       ownAddresses: () => ownAddresses(directory),
       takeAddressChanges: () => directory.topology.addresses.takeChanges(),
       nodeAt: (address) => {

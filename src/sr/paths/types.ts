@@ -139,8 +139,30 @@ export interface PathService {
   ownAddresses(): readonly string[];
   /** The router ids, link addresses and host prefixes of the network that came or went. Each change is given once. */
   takeAddressChanges(): Iterable<[address: string, isKnown: boolean]>;
-  /** Something changed that `resolve`, `labelStack` or the addresses may depend on. */
+  readonly reflectors: ReflectorDirectory;
+  /** Something changed that `resolve`, `labelStack`, the addresses or the reflectors may depend on. */
   readonly routesChanged: Signal;
+}
+
+/** A router as the target of S-BFD probes. */
+export interface ReflectingRouter {
+  /** Its router id, if it has one. */
+  readonly id: string;
+  readonly name: string;
+  /** In ascending order. */
+  readonly discriminators: readonly number[];
+  /** Those that it is known to have. */
+  addresses(): string[];
+}
+
+export interface ReflectorDirectory {
+  /** The topology does not have its discriminators. */
+  self(): Pick<ReflectingRouter, 'id' | 'name'>;
+  /** The other routers that have any. */
+  all(): ReflectingRouter[];
+  withDiscriminator(discriminator: number): ReflectingRouter[];
+  /** Those that have this address: several if it is anycast. Beyond a border router, only a router id names one. */
+  at(address: string): ReflectingRouter[];
 }
 
 export interface ReversePath {

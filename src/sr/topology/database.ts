@@ -7,6 +7,7 @@ import { same } from '../../common/same.js';
 import { unshared } from '../../common/unshared.js';
 import { KnownAddresses } from './addresses.js';
 import { NO_READER, type GraphChange, type TopologyReader } from './change.js';
+import { KnownDiscriminators } from './discriminators.js';
 import { FlexAlgoElection, NO_FLEX_ALGOS } from './election.js';
 import {
   compareNames,
@@ -32,6 +33,7 @@ const MANY_PREFIXES = 250;
 
 export class TopologyDatabase {
   readonly addresses = new KnownAddresses();
+  readonly discriminators = new KnownDiscriminators();
   /** It lags behind until its `update`. */
   readonly live: Graph;
   private readonly sources = new Set<Source>();
@@ -121,10 +123,11 @@ export class TopologyDatabase {
   }
 
   private setRouter(scope: Scope, id: string, router: RouterUpdate): void {
-    const { links, prefixes, algorithms, flexAlgos, ...attributes } = router;
+    const { links, prefixes, algorithms, flexAlgos, sbfdDiscriminators, leakedDiscriminators, ...attributes } = router;
     const known = scope.reports.get(id);
     const report = known ?? new Report(scope, id, this.serial++, attributes, links);
     if (!known) scope.reports.set(id, report);
+    this.discriminators.set(report, router);
     if (attributes.local) this.replacePrefixes(report, []);
     else if (prefixes) this.replacePrefixes(report, prefixes);
     const [hasAttributes, hasLinks] = [known && same(known.attributes, attributes), same(report.links, links)];
@@ -150,6 +153,7 @@ export class TopologyDatabase {
     const report = scope.reports.get(id);
     if (!report) return;
     scope.reports.delete(id);
+    this.discriminators.set(report);
     if (!source.scopes.some(({ reports }) => reports.has(id))) source.history?.withdrawn(id, report.attributes);
     this.replacePrefixes(report, []);
     this.live.routerChanged(report);

@@ -130,6 +130,8 @@ export interface Router extends Capabilities {
   readonly flexAlgos?: readonly FlexAlgoDefinition[];
   /** RFC 7883, RFC 7884. */
   readonly sbfdDiscriminators?: readonly number[];
+  /** Those of routers in another IS-IS level, whose capabilities it passes on (RFC 7981 §3). */
+  readonly leakedDiscriminators?: readonly { readonly routerId: string; readonly discriminators: readonly number[] }[];
   readonly links: readonly TopologyLink[];
   readonly prefixes: readonly AdvertisedPrefix[];
 }

@@ -5,9 +5,9 @@ import { asLastResort, ownTeOf } from '../../attributes/own.js';
 import type { ReceivedCopy } from '../../identity.js';
 import { isOnOurLinks, mappingKey, nodeFlagsOf, type SidChange } from '../../local-node.js';
 import { routerAddressBody, teLinkBody } from '../attributes.js';
-import { MAX_LINK_METRIC, ROUTER_BIT } from '../codes.js';
+import { MAX_LINK_METRIC } from '../codes.js';
 import type { OspfConfig } from '../config.js';
-import { informationBody } from '../information.js';
+import { domainInformationBody, informationBody, possibleRouterBits } from '../information.js';
 import { LsaIds } from '../lsa-ids.js';
 import type { FloodingScope } from '../lsa.js';
 import type { PassedChange } from '../passed-on.js';
@@ -40,6 +40,7 @@ export class Ospfv2Advertiser implements Advertiser<LsaContent> {
   constructor(private readonly scope: FloodingScope) {}
 
   advertise(self: Self, changes: readonly SidChange[]): { lsas: OwnLsa[]; omission?: string } {
+    if (this.scope === 'as') return { lsas: [domainInformation(self.config)] };
     if (this.scope !== 'area') return { lsas: [] };
     const { config, node, interfaces } = self;
     const { routerId: router } = config;
@@ -148,6 +149,11 @@ export class Ospfv2Advertiser implements Advertiser<LsaContent> {
   }
 }
 
+function domainInformation(config: OspfConfig): OwnLsa {
+  const id = ipv4FromNumber(OPAQUE_TYPE.information * 2 ** 24);
+  return { name: { type: LS_TYPE.asOpaque, id, router: config.routerId }, body: domainInformationBody(config) };
+}
+
 function omissionOf(leftOut: number, notUnicast: number, { interfaces, node }: Self): string | undefined {
   if (leftOut > 0) return `${leftOut} prefixes do not fit the ${MOST_ROUTER_LINKS} links of our router-LSA`;
   if (notUnicast > 0) return `${notUnicast} mapped prefixes lie in 224.0.0.0/3, which OSPF may not advertise`;
@@ -158,8 +164,8 @@ function omissionOf(leftOut: number, notUnicast: number, { interfaces, node }: S
 }
 
 /** No agent made it; or one did that carries transit traffic, on numbered links none of which is ours. */
-function isForeign({ header, content: { router } }: Ospfv2Lsa, { interfaces, borderRouter }: OspfConfig): boolean {
-  const ourBits = borderRouter ? ROUTER_BIT.B | ROUTER_BIT.E : 0;
+function isForeign({ header, content: { router } }: Ospfv2Lsa, config: OspfConfig): boolean {
+  const [{ interfaces }, ourBits] = [config, possibleRouterBits(config)];
   const links = router?.links.filter(({ type }) => type !== LINK_TYPE.stub) ?? [];
   if (((header.options ?? 0) & ~OPTION.E) !== OPTION.O || (router?.bits ?? 0) & ~ourBits) return true;
   if (links.some(({ type }) => type !== LINK_TYPE.pointToPoint && type !== LINK_TYPE.transit)) return true;

@@ -5,7 +5,7 @@ import type { ReceivedCopy } from '../../identity.js';
 import { isHost, nodeFlagsOf, type LocalMapping, type SidChange } from '../../local-node.js';
 import { MAX_LINK_METRIC, ROUTER_BIT } from '../codes.js';
 import type { OspfConfig } from '../config.js';
-import { informationBody } from '../information.js';
+import { domainInformationBody, informationBody, possibleRouterBits } from '../information.js';
 import type { FloodingScope } from '../lsa.js';
 import type { PassedChange } from '../passed-on.js';
 import { MULTICAST, RangeCuts } from '../range.js';
@@ -51,6 +51,7 @@ export class Ospfv3Advertiser implements Advertiser<Ospfv3Content> {
     let omission;
     if (this.scope === 'area') omission = this.advertiseArea(self, changes);
     else if (this.scope === 'link') omission = this.advertiseLink(self.interfaces[0]!);
+    else this.advertiseDomain(self.config);
     return { lsas: this.outbox.take(self.config.routerId), omission };
   }
 
@@ -78,10 +79,15 @@ export class Ospfv3Advertiser implements Advertiser<Ospfv3Content> {
   ): boolean {
     const mayDiffer = OPTION.E | OPTION.N | OPTION.R;
     if ((options | mayDiffer) !== (this.options | mayDiffer)) return true;
-    if (bits & ~(config.borderRouter ? ROUTER_BIT.B | ROUTER_BIT.E : 0)) return true;
+    if (bits & ~possibleRouterBits(config)) return true;
     if (links.some(({ type }) => type !== LINK_TYPE.pointToPoint && type !== LINK_TYPE.transit)) return true;
     if (!(options & OPTION.R)) return links.some(({ metric }) => metric !== MAX_LINK_METRIC);
     return links.length > 0 && !links.some((link) => interfaces.some((iface) => mayHave(iface, link, config)));
+  }
+
+  private advertiseDomain(config: OspfConfig): void {
+    const body = domainInformationBody(config);
+    this.outbox.put('information', body ? [[INFORMATION.as, body]] : [], 0);
   }
 
   private advertiseLink(iface: Interface): string | undefined {

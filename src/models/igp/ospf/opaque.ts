@@ -136,10 +136,16 @@ function depthsData(depths: Information['depths']): InformationData['maximum-sid
   });
 }
 
+export function discriminatorsData({ sbfd }: Information): InformationData['sbfd-discriminator-tlv'] {
+  type Entry = DataAt<InformationData, 'sbfd-discriminator-tlv/sbfd-discriminators'>;
+  return filled({ 'sbfd-discriminators': sbfd?.map((each): Entry => ({ 'sbfd-discriminator': each })) });
+}
+
 function informationData(information: Information): InformationData {
   const { hostname, depths, unknown } = information;
   return {
     'dynamic-hostname-tlv': hostname ? { hostname } : undefined,
+    'sbfd-discriminator-tlv': discriminatorsData(information),
     'maximum-sid-depth-tlv': depthsData(depths),
     'unknown-tlvs': unknownData(unknown),
     ...capabilitiesData(information),

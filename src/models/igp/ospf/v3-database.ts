@@ -5,7 +5,7 @@ import type { Ospfv3External, Ospfv3LinkEnd, Ospfv3LsaDescription, Ospfv3Prefix 
 import type { DataAt } from '../../../yang/index.js';
 import { filled, identities, unique } from '../state-parts.js';
 import { checksumText, outline } from './database.js';
-import { capabilitiesData } from './opaque.js';
+import { capabilitiesData, discriminatorsData } from './opaque.js';
 import { extendedAreaBody, extendedExternalData, extendedLinkEndData } from './v3-extended.js';
 import { linkData, optionsData, PREFIX_OPTIONS, routerBitsData } from './v3-fields.js';
 import type { V3AreaLsa, V3AsLsa, V3Body, V3LinkLsa } from './v3-fields.js';
@@ -154,5 +154,9 @@ const hostnameData = ({ hostname }: Information): { hostname: string } | undefin
   hostname ? { hostname } : undefined;
 
 function informationData(information: Information): V3Body['router-information'] {
-  return { 'dynamic-hostname-tlv': hostnameData(information), ...capabilitiesData(information) };
+  return {
+    'dynamic-hostname-tlv': hostnameData(information),
+    'sbfd-discriminator-tlv': discriminatorsData(information),
+    ...capabilitiesData(information),
+  };
 }
