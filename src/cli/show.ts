@@ -37,7 +37,20 @@ interface TableOptions extends NodeChoice {
   readonly router?: string;
 }
 
-const VIEWS = [sids, conflicts, labels, tunnels, policies, bfd, reflector, discriminators, neighbors, bgpLs, interfaces, routes];
+const VIEWS = [
+  sids,
+  conflicts,
+  labels,
+  tunnels,
+  policies,
+  bfd,
+  reflector,
+  discriminators,
+  neighbors,
+  bgpLs,
+  interfaces,
+  routes,
+];
 const WITH_DEFAULTS = { withDefaults: 'report-all' } as const;
 
 export function registerShow(program: Command): void {

@@ -204,9 +204,9 @@ for (const [igp, view] of Object.entries(VIEWS)) {
       await agent.client.editConfig(
         `<sbfd xmlns="urn:sr-agent:yang:sr-agent-bfd"><reflector>${reflector}</reflector></sbfd>` +
           '<igp xmlns="urn:sr-agent:yang:sr-agent-igp"><sbfd-flooding-scope>domain</sbfd-flooding-scope></igp>' +
-          maxSidDepth(11),
+          maxSidDepth(13),
       );
-      await eventually(() => assert.equal(view.depthOfAgent(d), 11));
+      await eventually(() => assert.equal(view.depthOfAgent(d), 13));
       await agreed();
       assert.deepEqual(view.srgbOfAgent(d), SRGB.a);
       // tshark 4.0 knows the TLV of OSPF by name, and the sub-TLV of IS-IS only by its number.

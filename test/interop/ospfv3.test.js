@@ -178,6 +178,21 @@ describe('OSPFv3 beside FRR and BIRD', function () {
     });
   });
 
+  it('floods an S-BFD discriminator in the area and the AS, as tshark reads it', async () => {
+    const { a, f, wire } = border;
+    const reflector = `<discriminator>7</discriminator><address>${idOf('a')}</address><allowed-source>192.0.2.0/24</allowed-source>`;
+    await a.client.editConfig(
+      `<sbfd xmlns="urn:sr-agent:yang:sr-agent-bfd"><reflector>${reflector}</reflector></sbfd>` +
+        settings('<sbfd-flooding-scope>domain</sbfd-flooding-scope>'),
+    );
+    await eventually(() => {
+      const decoded = wire.tshark('-V', '-Y', 'ipv6.src == fe80::1 && ospf.msg == 4');
+      for (const type of ['0xa00c', '0xc00c'])
+        assert.match(decoded, new RegExp(`LS Type: ${type}((?!LS Type)[^])*S-BFD Discriminator`));
+    });
+    await eventually(() => assert.equal(frrRoute(f, loopbackOf('b')), 'fe80::1'));
+  });
+
   it('routes IPv4 with BIRD by the addresses of link-LSAs, beside OSPFv2 on the same link', async () => {
     const { a, b } = border;
     await eventually(async () => {

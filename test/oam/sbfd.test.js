@@ -106,11 +106,11 @@ describe('S-BFD in the lab of fixtures/labs/sbfd-paths.yaml', () => {
     assertHas((await (await a).get(oam('<sbfd-discriminator/>'))).all('oam/sbfd-discriminator'), [
       { discriminator: String(numberOf(D)), shared: 'true' },
     ]);
-    const login = ['--host', '127.0.0.1', '--port', String(lab.node('A').port), '--user', 'admin', '--json'];
-    const shown = await commandLine().output(['show', 'discriminators', ...login], { env: { SR_AGENT_PASSWORD: PASSWORD } });
-    assert.deepEqual(JSON.parse(shown), [
-      { discriminator: numberOf(D), dotted: D, routers: ['C', 'D'], shared: true },
-    ]);
+    const login = ['--host', '127.0.0.1', '--port', String(lab.node('A').address.port), '--user', 'admin', '--json'];
+    const shown = await commandLine().output(['show', 'discriminators', ...login], {
+      env: { SR_AGENT_PASSWORD: PASSWORD },
+    });
+    assert.deepEqual(JSON.parse(shown), [{ discriminator: numberOf(D), dotted: D, routers: ['C', 'D'], shared: true }]);
   });
 });
 
@@ -119,15 +119,15 @@ describe('S-BFD in labs', () => {
   const watching = (to) => `{ tunnels: { t: { segments: [${to}], monitoring: { multiplier: 10, sbfd: } } } }`;
 
   /** For each node, the last that it is given of each top-level node. */
-    const editsOf = (yaml) => {
-      const layout = new LabLayout(parseYaml(yaml, 'lab.yaml'), AddressBlock.unclaimed(), { folder: '.', given: {} });
-      const { nodes } = layout.plan;
-      const edits = nodes.map((node) => layout.editsOf(node).map(({ payload }) => JSON.parse(payload.json)));
-      return {
-        ids: nodes.map(({ routerId }) => numberOf(routerId)),
-        edits: edits.map((all) => Object.assign({}, ...all)),
-      };
+  const editsOf = (yaml) => {
+    const layout = new LabLayout(parseYaml(yaml, 'lab.yaml'), AddressBlock.unclaimed(), { folder: '.', given: {} });
+    const { nodes } = layout.plan;
+    const edits = nodes.map((node) => layout.editsOf(node).map(({ payload }) => JSON.parse(payload.json)));
+    return {
+      ids: nodes.map(({ routerId }) => numberOf(routerId)),
+      edits: edits.map((all) => Object.assign({}, ...all)),
     };
+  };
 
   it('is answered under an explicit null in a static lab of the draft models, and follows a reload', async () => {
     const yaml = (to) => `

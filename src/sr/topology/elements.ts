@@ -29,7 +29,10 @@ export interface Scope {
   definitions: ReadonlyMap<number, FlexAlgoDefinition>;
 }
 
-export type VertexAttributes = Omit<Router, 'links' | 'prefixes' | 'algorithms' | 'flexAlgos' | 'sbfdDiscriminators' | 'leakedDiscriminators'>;
+export type VertexAttributes = Omit<
+  Router,
+  'links' | 'prefixes' | 'algorithms' | 'flexAlgos' | 'sbfdDiscriminators' | 'leakedDiscriminators'
+>;
 
 export interface Vertex {
   /** Its place in the arrays of every computation. That of a vertex that is gone is given out again. */
