@@ -17,6 +17,7 @@ export function registerPing(program: Command): void {
     .option('--policy <name>', 'along this policy')
     .option('--candidate-path <name>', 'of the policy (default: the active one)')
     .option('--segment-list <name>', 'of the candidate path')
+    .option('--repair', 'along the backup that stands by for the first link')
     .option('-t, --traceroute', 'ask each hop in turn')
     .addOption(pingOnly('-c, --count <n>', 'how many requests').default(5).argParser(wholeNumber(1, 1e6)))
     .addOption(pingOnly('--interval <ms>', 'the pause between requests').default(200).argParser(wholeNumber(1, 60_000)))
@@ -36,6 +37,7 @@ export function registerPing(program: Command): void {
       'after',
       examples(
         'sr-agent ping 192.0.2.4',
+        'sr-agent ping 192.0.2.4 --repair --traceroute',
         'sr-agent ping --node PE1 --tunnel primary --count 3',
         'sr-agent ping --node PE1 --policy gold --traceroute',
       ),

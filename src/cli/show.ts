@@ -17,6 +17,7 @@ import { neighbors } from './show/neighbors.js';
 import { joined, jsonArray, print, type Printout } from './show/output.js';
 import { labels, policies, tunnels } from './show/paths.js';
 import { reflector } from './show/reflector.js';
+import { repairs } from './show/repairs.js';
 import { routes } from './show/routes.js';
 import { Rows } from './show/rows.js';
 import { SCENE_PATHS, sceneIn } from './show/scene.js';
@@ -50,6 +51,7 @@ const VIEWS = [
   bgpLs,
   interfaces,
   routes,
+  repairs,
 ];
 const WITH_DEFAULTS = { withDefaults: 'report-all' } as const;
 
@@ -141,10 +143,12 @@ async function render(
   const caveats = (view.caveats?.(Entry.of(rest)) ?? []).map(printable);
   const notes = (view.notes?.(Entry.of(rest)) ?? []).map(printable);
   const none = [view.none, ...(view.basis?.(Entry.of(rest)) ?? [])];
+  const totals = (view.totals?.(Entry.of(rest)) ?? []).map(printable);
   if (options.json) warn([...caveats, ...notes]);
   const indent = options.watch === undefined ? 2 : undefined;
   return {
-    pieces: () => (options.json ? jsonArray(shown, indent) : joined(linesOf(view, none, shown, caveats, notes))),
+    pieces: () =>
+      options.json ? jsonArray(shown, indent) : joined(linesOf(view, none, shown, totals, caveats, notes)),
     close: () => rows.close(),
   };
 }
@@ -153,11 +157,13 @@ function* linesOf(
   view: ShowView,
   none: readonly string[],
   rows: Iterable<unknown> & { size: number },
+  totals: readonly string[],
   caveats: readonly string[],
   notes: readonly string[],
 ): Generator<string> {
   if (rows.size > 0) yield* tableLines(view.columns, rows);
   else yield* caveats.length === 0 ? none : [`Unknown: this node may not see all ${view.name}.`];
+  yield* totals;
   for (const line of [...caveats, ...notes]) yield paint(line, 'warning');
 }
 

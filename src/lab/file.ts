@@ -15,6 +15,7 @@ import type { Igp, LabPlan, NodePlan, PrefixPlan } from './plan.js';
 import { LAST_INDEX, lastHopIn, loopbacksOf, planMapping, planPrefix } from './prefixes.js';
 import { planReflector } from './sbfd-reflector.js';
 import { NODE_SCOPE_SETTINGS, onlyFor, planAreaTypes, planNodeScopes, settleScopes } from './scopes.js';
+import { planTiLfa } from './ti-lfa.js';
 import type { Field } from './yaml.js';
 
 const MOST_NODES = 250;
@@ -30,6 +31,7 @@ const SHARED_SETTINGS = [
   'gadag-root-priority',
   'overload',
   'sbfd-reflector',
+  'ti-lfa',
   ...NODE_SCOPE_SETTINGS,
 ] as const;
 const OWN_SETTINGS = [
@@ -59,6 +61,7 @@ export function planLab(
     'affinities',
     'multi-topology',
     'mrt',
+    'ti-lfa',
     'node-defaults',
     'link-defaults',
     'nodes',
@@ -69,6 +72,8 @@ export function planLab(
   const igp = top.igp?.oneOf('static', 'isis', 'ospf', 'ospfv3') ?? 'static';
   const defaults = top['node-defaults']?.members(...SHARED_SETTINGS, ...OPTION_KEYS) ?? {};
   const options = new LabOptionSet(top, defaults, circumstances);
+  // It is checked even if every node has its own.
+  planTiLfa(top['ti-lfa'], igp);
   const nodes: NodePlan[] = [];
   const listed = top.nodes ?? file.fail('a lab needs nodes, such as `nodes: [A, B]`');
   const parts = partsOf({ ...top, nodes: listed }, ledger);
@@ -82,7 +87,7 @@ export function planLab(
       field.fail(`there is already a node ${name}`);
     if (nodes.length === MOST_NODES) field.fail(`a lab has at most ${MOST_NODES} nodes`);
     entry.number ??= numberFor(name, ledger);
-    const node = planNode(part, defaults, addresses, igp, options);
+    const node = planNode(part, { 'ti-lfa': top['ti-lfa'], ...defaults }, addresses, igp, options);
     checkIds(node, nodes, igp);
     nodes.push(node);
   }
@@ -138,7 +143,8 @@ function planNode(
   if (!segmentRouting) {
     const indexed = own.prefixes?.entries().find((field) => planPrefix(field, 'php', igp).index !== undefined);
     const index = own.index?.scalar === false ? undefined : own.index;
-    const misfit = index ?? indexed ?? own.srgb ?? own.srlb ?? own.mappings ?? own['last-hop-behavior'];
+    const repairs = planTiLfa(own['ti-lfa'], igp) && own['ti-lfa'];
+    const misfit = index ?? indexed ?? repairs ?? own.srgb ?? own.srlb ?? own.mappings ?? own['last-hop-behavior'];
     misfit?.fail(`${name} has \`segment-routing: false\`, so it has no SIDs and no label blocks`);
   }
   const blockOf = (field: Field | undefined, first: number, last: number): LabelBlock =>
@@ -168,6 +174,7 @@ function planNode(
     mappings: own.mappings?.entries().map(planMapping) ?? [],
     capabilities,
     maxSidDepth: settings['max-sid-depth']?.integer(1, 30),
+    tiLfa: segmentRouting ? planTiLfa(settings['ti-lfa'], igp) : undefined,
     links: [],
     lans: [],
     scopes: planNodeScopes(own, defaults, igp),

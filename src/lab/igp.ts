@@ -141,6 +141,14 @@ const link = (end: LinkEnd | LanEnd): AnyInterface => ({
 const levelType = (levels: readonly string[]): 'level-1' | 'level-2' | 'level-all' =>
   levels.length > 1 ? 'level-all' : levels[0] === LEVEL_1 ? 'level-1' : 'level-2';
 
+/** RFC 9902 and RFC 9903 add the container, and the draft set's modules have it themselves. */
+function fastReroute(
+  { tiLfa, models }: NodePlan,
+  module: 'ietf-isis-sr-mpls' | 'ietf-ospf-sr-mpls',
+): { lfa: object } | undefined {
+  return tiLfa && { lfa: { [models === 'rfc' ? `${module}:ti-lfa` : 'ti-lfa']: tiLfa.config } };
+}
+
 function isis({ multiTopology }: LabPlan, node: NodePlan, ofLoopback?: OfLoopback): ForAll<Isis> {
   const loopbacks = node.prefixes.map((prefix): ForAll<IsisInterface> => ({
     ...loopback(prefix),
@@ -152,6 +160,7 @@ function isis({ multiTopology }: LabPlan, node: NodePlan, ofLoopback?: OfLoopbac
     'level-type': isBorderRouter(node) ? levelType(end.scopes) : undefined,
     priority: 'lan' in end && end.priority !== undefined ? { value: end.priority } : undefined,
     metric: { value: end.metric },
+    'fast-reroute': fastReroute(node, 'ietf-isis-sr-mpls'),
     'hello-interval': { value: TIMERS.hello },
     'hello-multiplier': { value: TIMERS.hold / TIMERS.hello },
     'hello-padding': { enabled: false },
@@ -185,6 +194,7 @@ function ospfInterfaces(
   const links = ends.map((end): ForAll<OspfInterface> => ({
     ...link(end),
     cost: end.metric,
+    'fast-reroute': fastReroute(node, 'ietf-ospf-sr-mpls'),
     priority: 'lan' in end ? end.priority : undefined,
     'hello-interval': TIMERS.hello,
     'dead-interval': 'lan' in end ? LAN_DEAD_INTERVAL : TIMERS.hold,

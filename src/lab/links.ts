@@ -41,7 +41,7 @@ export function planAttachment(
   return {
     interface: name,
     metric: settings.metric?.integer(1, 2 ** 24 - 1) ?? 10,
-    protected: settings.protected?.boolean() ?? false,
+    protected: settings.protected?.boolean(),
     bfd: settings.bfd && planBfd(settings.bfd),
     te: planTe(settings, affinities),
     scopes,

@@ -165,10 +165,13 @@ function topology(lab: LabPlan, node: NodePlan): LabPart<TopologyPath> {
       name: node.name,
       ...node.capabilities,
       'max-sid-depth': node.maxSidDepth,
+      'convergence-delay': node.tiLfa?.convergenceDelay,
       // An entry without a neighbour gives its SIDs to the adjacency that the IGP finds.
       link: attachmentsOf(node).map((end): LocalLink => {
-        const own = { ...link(lab, end), protected: end.protected };
-        return isStatic ? { ...own, bfd: bfdTiming(end) } : { ...own, neighbor: undefined, metric: undefined };
+        const own = { ...link(lab, node, end), protected: isProtected(node, end) };
+        return isStatic
+          ? { ...own, bfd: bfdTiming(end), 'ti-lfa': node.tiLfa?.config }
+          : { ...own, neighbor: undefined, metric: undefined };
       }),
     },
     mrt: lab.mrt && { 'red-sid': lab.mrt.red, 'blue-sid': lab.mrt.blue },
@@ -177,11 +180,13 @@ function topology(lab: LabPlan, node: NodePlan): LabPart<TopologyPath> {
   };
 }
 
-function link({ igp }: LabPlan, end: LinkEnd | LanEnd): ForAll<LocalLink | RemoteLink> {
+const isProtected = (node: NodePlan, end: AttachmentPlan): boolean => end.protected ?? node.tiLfa !== undefined;
+
+function link({ igp }: LabPlan, owner: NodePlan, end: LinkEnd | LanEnd): ForAll<LocalLink | RemoteLink> {
   const sid = (value: number, neighbor?: string): AdjacencySid => ({
     value,
     'value-type': 'absolute',
-    protected: end.protected,
+    protected: isProtected(owner, end),
     neighbor,
   });
   const nameOf = ({ node, address }: LanEnd): string =>
@@ -228,7 +233,7 @@ function remoteNode(lab: LabPlan, node: NodePlan): LabPart<`${TopologyPath}/node
       'last-hop-behavior': lastHop,
     })),
     link: attachmentsOf(node).map((end): RemoteLink => ({
-      ...link(lab, end),
+      ...link(lab, node, end),
       address: 'lan' in end ? end.address : end.localAddress,
       te: end.te,
     })),

@@ -76,6 +76,13 @@ export interface NodePlan {
   /** Leaves of sr-agent-topology that the other nodes know too. */
   readonly capabilities: ForAll<LabPart<`/sr-agent-topology:topology/${'local-node' | 'node'}`>>;
   readonly maxSidDepth: number | undefined;
+  /** For all of its links. The delay is in milliseconds. */
+  readonly tiLfa:
+    | {
+        readonly config: LabPart<'/sr-agent-topology:topology/local-node/link/ti-lfa'>;
+        readonly convergenceDelay: number | undefined;
+      }
+    | undefined;
   readonly links: LinkEnd[];
   readonly lans: LanEnd[];
   readonly scopes: NodeScopes;
@@ -105,7 +112,8 @@ export interface NodeScopes {
 export interface AttachmentPlan {
   readonly interface: string;
   readonly metric: number;
-  readonly protected: boolean;
+  /** Left out, its adjacency SIDs are protected if its node has TI-LFA. */
+  readonly protected: boolean | undefined;
   /** The interval is in microseconds. */
   readonly bfd: { readonly interval: number; readonly multiplier: number } | undefined;
   readonly te: LabPart<'/sr-agent-topology:topology/node/link/te'> | undefined;

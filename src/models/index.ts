@@ -14,7 +14,7 @@ import { inquiryOperations } from './audit/inquiries.js';
 import { bfdArea, bfdReader } from './bfd/index.js';
 import { historyArea } from './history/index.js';
 import { bgpLsArea, bgpLsReader } from './bgp-ls/index.js';
-import { igpArea, igpReader } from './igp/index.js';
+import { igpArea, igpReader, protectionState } from './igp/index.js';
 import { interfacesArea, interfacesReader } from './interfaces/index.js';
 import { keyChainArea, keyChainReader } from './key-chain/index.js';
 import { oamArea, oamReader } from './oam/index.js';
@@ -99,6 +99,10 @@ export function engineBinding(engine: Engine, context: AreaContext & { readonly 
     pathsArea(engine.paths, engine.interfaces, engine.bgpLs, context),
     whenSettled(oamArea(engine.oam, engine.bfd, context), engine),
     igpArea(engine.igps, context),
+    {
+      state:
+        context.set === 'rfc' ? protectionState(engine.igps, engine.paths, engine.interfaces, context.reporter) : [],
+    },
     bgpLsArea(engine.bgpLs, context),
     auditArea(engine.audit, context),
     historyArea(engine.history, context),

@@ -12,6 +12,7 @@ export interface PingOptions extends NodeChoice {
   readonly policy?: string;
   readonly candidatePath?: string;
   readonly segmentList?: string;
+  readonly repair?: boolean;
   readonly traceroute?: boolean;
   readonly count: number;
   readonly interval: number;
@@ -78,6 +79,7 @@ export async function call<Name extends Rpc>(
     'candidate-path': options.candidatePath,
     'segment-list': options.segmentList,
     prefix,
+    repair: options.repair ? 'true' : undefined,
     'source-address': options.source,
     timeout,
     flow,
@@ -108,5 +110,9 @@ export function printHeading(verb: string, options: PingOptions, path: PingedPat
   const target =
     options.prefix ?? (options.tunnel === undefined ? `policy ${options.policy}` : `tunnel ${options.tunnel}`);
   const labels = path.labels.length > 0 ? `labels ${path.labels.join('/')}` : 'no label';
-  console.log(printable(`${verb} ${target}: ${labels}${path.interface === undefined ? '' : ` on ${path.interface}`}`));
+  console.log(
+    printable(
+      `${verb} ${options.repair ? 'the repair of ' : ''}${target}: ${labels}${path.interface === undefined ? '' : ` on ${path.interface}`}`,
+    ),
+  );
 }

@@ -19,7 +19,7 @@ interface Forwarding {
 type PathData = NodeDataAt<'tunnel/state' | 'policies/policy/candidate-path/segment-list/state'>;
 type ForwardingData = Pick<PathData | NodeDataAt<'label-table/entry'>, 'next-hop' | 'backup' | 'protection'>;
 
-function forwardingOf(entry: Entry<ForwardingData> | undefined): Forwarding {
+export function forwardingOf(entry: Entry<ForwardingData> | undefined): Forwarding {
   const hops = (list: 'next-hop' | 'backup'): Hop[] =>
     (entry?.all(list) ?? []).map((hop) => ({
       interface: hop.text('interface'),
@@ -30,6 +30,7 @@ function forwardingOf(entry: Entry<ForwardingData> | undefined): Forwarding {
 }
 
 const describeLabels = ({ labels }: Hop): string => labels.join('/');
+export const describeBackup = (hop: Hop): string => `${describeLabels(hop)} ${hop.interface ?? ''}`.trim();
 
 const FORWARDING_COLUMNS: readonly Column<Forwarding>[] = [
   { heading: 'OUT LABELS', cell: (row) => row['next-hops'].map(describeLabels) },
@@ -37,7 +38,7 @@ const FORWARDING_COLUMNS: readonly Column<Forwarding>[] = [
   { heading: 'NEXT HOP', cell: (row) => row['next-hops'].map((hop) => hop.address) },
   {
     heading: 'BACKUP',
-    cell: (row) => row.backups.map((hop) => `${describeLabels(hop)} ${hop.interface ?? ''}`.trim()),
+    cell: (row) => row.backups.map(describeBackup),
     optional: true,
   },
 ];

@@ -26,6 +26,8 @@ export interface ShowView<Row = unknown> {
   readonly caveats?: (data: Entry) => string[];
   /** Faults that bear on the rows. They are printed below the table, or below `none`. */
   readonly notes?: (data: Entry) => string[];
+  /** What the rows add up to. It is printed below the table, and not with JSON. */
+  readonly totals?: (data: Entry) => string[];
   readonly columns: readonly Column<NoInfer<Row>>[];
 }
 

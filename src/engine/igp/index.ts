@@ -6,6 +6,7 @@
 export type { IgpProtocol } from '../../dataplane/igp/messages.js';
 export type { IsisEvent, OspfEvent } from './events.js';
 export { Igps } from './igps.js';
+export { clientOf } from './intent.js';
 export type { BindingFlags, IgpIntent, IgpInterfaceIntent, IgpSettings, InstanceChange } from './intent.js';
 export type { InstanceName, IsisTopologyIntent, KeySource, SrIntent } from './intent.js';
 export type { IsisHelloIntent, IsisIntent, IsisInterfaceIntent, OspfIntent, OspfInterfaceIntent } from './intent.js';

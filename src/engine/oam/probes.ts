@@ -13,12 +13,15 @@ import {
 } from '../../lsp-ping/index.js';
 import type { Segment } from '../../sr/paths/types.js';
 import type { OamNode } from './node.js';
+import { repairOf } from './repair-target.js';
 import { describePath, fecsOf, Problem, returnPathOf, routeOn, sourceOn } from './routes.js';
 import { ProbeError, targetOf, type MonitorTarget, type TargetName } from './targets.js';
 
 export interface ProbeOrder extends TargetName {
   readonly source: string | undefined;
   readonly timeout: Microseconds;
+  /** Along the backup of the first link. */
+  readonly repair?: boolean;
 }
 
 interface Ping extends ProbeOrder {
@@ -98,7 +101,8 @@ export class ProbeRunner {
 
   private aim(probe: ProbeOrder): { target: MonitorTarget; route: EchoRoute } {
     const { node } = this;
-    const target = targetOf(probe, node.context);
+    const usual = targetOf(probe, node.context);
+    const target = probe.repair ? repairOf(usual, probe.flow, node.context) : usual;
     node.prepareToSend();
     if (node.context.dataplane.fault !== undefined) fail(node.context.dataplane.fault);
     const source = orFail(sourceOn(node, target.path, probe.source));

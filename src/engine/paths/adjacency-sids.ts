@@ -30,8 +30,7 @@ type LanSid = PlannedSid & { readonly lanNeighbor: string };
 export interface AdjacencyPlan {
   readonly settings: Settings;
   readonly sids: Plan;
-  /** Those whose settings change. */
-  readonly interfaces: readonly string[];
+  readonly requests: readonly AdjacencyRequest[];
   readonly labels: LabelClaims;
 }
 
@@ -84,11 +83,11 @@ export class AdjacencySids {
     for (const [owner, request] of wanted) if (!held.has(owner)) changes.set(owner, request);
     const originOf = (owner: string): Origin | undefined =>
       requests.find((request) => sids.get(request.interface)?.some((sid) => sid.owner === owner))?.origin;
-    const interfaces = requests.map((request) => request.interface);
-    return { settings, sids, interfaces, labels: { requests: changes, originOf } };
+    return { settings, sids, requests, labels: { requests: changes, originOf } };
   }
 
-  apply({ settings, sids, interfaces }: AdjacencyPlan): void {
+  apply({ settings, sids, requests }: AdjacencyPlan): void {
+    const interfaces = requests.map((request) => request.interface);
     this.bindIndexes(indexesOf(this.planned), indexesOf(sids));
     [this.settings, this.planned] = [settings, sids];
     for (const name of interfaces) this.lease(name);

@@ -1,5 +1,6 @@
 /** What a commit asks of the topology and the paths. */
 import type { Timing } from '../../bfd/parameters.js';
+import type { Microseconds } from '../../common/units.js';
 import type { Color } from '../../sr/repair/mrt/index.js';
 import type { PolicyConfig } from '../../sr/paths/policies.js';
 import type { FecTarget } from '../../sr/paths/prefixes.js';
@@ -36,6 +37,8 @@ export interface NodeTraits {
 export interface LocalNodeIntent extends NodeTraits {
   readonly name?: string;
   readonly maxSidDepth?: number;
+  /** RFC 8333. */
+  readonly convergenceDelay?: Microseconds;
 }
 
 /** The attributes of one direction of a link. */

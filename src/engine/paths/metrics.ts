@@ -10,6 +10,16 @@ export function* pathMetrics(plane: ControlPlane, switchovers: Readonly<Record<s
     value: graph.edgeCount,
   };
   yield { name: 'label_table_entries', help: 'Incoming labels', value: plane.table.labels.size };
+  for (const { instance: source, scope, algorithm, type, total, link, node } of plane.table.coverage.rows) {
+    for (const [protection, value] of Object.entries({ node, link: link - node, none: total - link })) {
+      yield {
+        name: 'repair_coverage',
+        help: 'Prefix and adjacency SIDs by what their repair avoids',
+        labels: { source, scope, algorithm: String(algorithm), type, protection },
+        value,
+      };
+    }
+  }
   for (const [state, value] of Object.entries(plane.tunnels.counts)) {
     yield { name: 'tunnels', help: 'Tunnels by their state', labels: { state }, value };
   }

@@ -1,4 +1,5 @@
 import type { BfdClients } from '../../bfd/client.js';
+import type { Clock } from '../../common/clock.js';
 import type { Logger } from '../../common/log.js';
 import { Signal } from '../../common/signal.js';
 import { each, type Steps } from '../../common/steps.js';
@@ -25,10 +26,12 @@ import type { AdjacencyRequest, LocalNodeIntent, MrtIntent, StaticLan, StaticNod
 import { ConfiguredAttributes } from './link-attributes.js';
 import { LinkStatus } from './link-status.js';
 import { LocalTopologyNode } from './local-node.js';
+import { LinkProtection, STATIC_SOURCE } from './protection.js';
 import { StaticLinks } from './static-links.js';
 import { routerCapabilities, StaticNodes } from './static-nodes.js';
 
 interface TopologyContext {
+  readonly clock: Clock;
   readonly log: Logger;
   readonly scheduler: Tasks;
   readonly plane: ControlPlane;
@@ -55,6 +58,7 @@ export class Topology implements TopologyService {
   private readonly localNode: LocalTopologyNode;
   private readonly nodes: StaticNodes;
   private readonly links: StaticLinks;
+  private readonly protection: LinkProtection;
   private own: LocalNodeIntent = {};
   private mrt: MrtIntent | undefined;
 
@@ -64,7 +68,8 @@ export class Topology implements TopologyService {
     this.localNode = new LocalTopologyNode(plane, context);
     this.linkStatus = new LinkStatus(this.directory, context);
     this.adjacencySids = new AdjacencySids(this.directory, context);
-    const source = this.source('static', 'static');
+    this.protection = new LinkProtection(this.directory, context.clock);
+    const source = this.directory.topology.source(STATIC_SOURCE, 'static');
     const { attributes } = this;
     const nodes = (this.nodes = new StaticNodes(source, sids.database, attributes));
     this.links = new StaticLinks(source, {
@@ -104,7 +109,7 @@ export class Topology implements TopologyService {
   }
 
   source(name: string, protocol: Protocol): TopologySource {
-    return this.directory.topology.source(name, protocol);
+    return this.protection.source(name, protocol);
   }
 
   followRoutes(sourceName: string, listener: BestRouteListener): RouteFollowing {
@@ -136,6 +141,7 @@ export class Topology implements TopologyService {
   close(): void {
     this.linkStatus.close();
     this.adjacencySids.close();
+    this.protection.close();
   }
 
   private get capabilities(): Capabilities {
@@ -177,6 +183,7 @@ export class Topology implements TopologyService {
   private *apply(intent: TopologyIntent | undefined, adjacencies: AdjacencyPlan | undefined): Steps {
     if (intent) yield* this.applyNodes(intent);
     if (adjacencies) this.adjacencySids.apply(adjacencies);
+    this.protection.apply(adjacencies?.requests ?? []);
     if (intent) this.links.apply(intent.links);
     if (intent?.local || intent?.lans?.size) this.links.followLans();
     if (intent?.local || intent?.mrt) this.localChanged.emit();
@@ -185,6 +192,7 @@ export class Topology implements TopologyService {
   private *applyNodes(intent: TopologyIntent): Steps {
     const { local = this.own, mrt = this.mrt, linkNames, srlbOrigin } = intent;
     [this.own, this.mrt, this.adjacencySids.srlbOrigin] = [local, mrt, srlbOrigin];
+    this.protection.convergenceDelay = local.convergenceDelay;
     this.identify();
     this.attributes.apply(intent);
     yield* this.nodes.apply(intent);

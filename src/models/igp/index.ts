@@ -14,6 +14,8 @@ import type { ProtocolModel } from './protocol-model.js';
 import { FEC_MAPPING, readBindingFlags, readSettings, SETTINGS } from './settings.js';
 import { commonState } from './state.js';
 
+export { protectionState } from './protection.js';
+
 const MODELS: Record<ModelSet, Record<'isis' | 'ospf', ProtocolModel>> = {
   rfc: { isis: rfcIsis, ospf: rfcOspf },
   draft: { isis: draftIsis, ospf: draftOspf },

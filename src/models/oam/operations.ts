@@ -24,7 +24,17 @@ function refuse(error: unknown): never {
 function probeOf(input: Input<typeof PING> | Input<typeof TRACEROUTE>): ProbeOrder {
   const { tunnel, policy, 'candidate-path': candidatePath, 'segment-list': segmentList, prefix, flow } = input;
   const timeout = milliseconds(input.timeout);
-  return { tunnel, policy, candidatePath, segmentList, prefix, flow, source: input['source-address'], timeout };
+  return {
+    tunnel,
+    policy,
+    candidatePath,
+    segmentList,
+    prefix,
+    flow,
+    repair: input.repair,
+    source: input['source-address'],
+    timeout,
+  };
 }
 
 function pathData({

@@ -9,6 +9,7 @@ import { notifyPolicy, notifyTunnels, PATH_MENTIONS } from './events.js';
 import { mappingState, reportMappings } from './fec-mappings.js';
 import { LABEL_ENTITY, LABEL_ENTRY, labelState } from './label-state.js';
 import { LIST_STATE, POLICY_STATE, policyState, TUNNEL_STATE, tunnelState } from './path-state.js';
+import { COVERAGE, coverageState } from './repair-state.js';
 import { ribState, ROUTE } from './rib-state.js';
 import { RouteState } from './route-state.js';
 import { DATABASE, DATABASE_NODE, topologyState } from './topology-state.js';
@@ -58,6 +59,7 @@ export function pathsArea(
     () => topologyState(routes, bgpLs),
     ribState,
     labelState,
+    coverageState,
     tunnelState,
     policyState,
   ].flatMap((of) => of(routes));
@@ -75,6 +77,7 @@ function reportState({ tunnels, policies, mappings, labels, topology, sids }: Ne
   report(POLICY_STATE, policies);
   report(LIST_STATE, policies);
   report(LABEL_ENTRY, labels);
+  if (labels.size > 0) reporter.stateChanged(COVERAGE);
   if (labels.size > 0 || mappings.size > 0) reporter.stateChanged(LABEL_ENTITY);
   if (topology || sids) for (const path of [DATABASE, DATABASE_NODE, ROUTE]) reporter.stateChanged(path);
 }

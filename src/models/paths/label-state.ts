@@ -6,6 +6,7 @@ import type { Route } from '../../sr/fib.js';
 import type { LabelBinding } from '../../sr/paths/types.js';
 import { labelAt } from '../../sr/sids/label-block.js';
 import type { State } from '../../yang/index.js';
+import { repairData } from './repair-state.js';
 import { COUNTERS, labelsOf, only, ROUTE_MEMBERS, type RouteState } from './route-state.js';
 
 export const LABEL_ENTRY = both.path('/sr-agent-paths:label-table/entry');
@@ -27,14 +28,15 @@ export function labelState(routes: RouteState): StateProvider[] {
   return [
     both.state(
       LABEL_ENTRY,
-      ['type', 'target', 'index', 'operation', 'local', ...ROUTE_MEMBERS],
+      ['type', 'target', 'index', 'operation', 'local', 'repair', ...ROUTE_MEMBERS],
       function* ({ keys: [wanted] }) {
         for (const incoming of selected(wanted)) {
           const binding = labels.get(incoming);
           if (!binding) continue;
           const { type, target, index, local } = binding;
           const operation = operationOf(binding);
-          const value = { label: incoming, type, target, index, operation, local, ...routes.ofRoute(binding) };
+          const repair = binding.repair && repairData(binding.repair);
+          const value = { label: incoming, type, target, index, operation, local, repair, ...routes.ofRoute(binding) };
           yield { keys: [String(incoming)] as const, value };
         }
       },

@@ -1,6 +1,6 @@
 /** The configuration of sr-agent-topology: this node, its links, MRT, the static nodes and the names of links. */
 import { stepsOf, type Steps } from '../../common/steps.js';
-import { label } from '../../common/units.js';
+import { label, milliseconds } from '../../common/units.js';
 import { both, draft, type Commit, type ValueOf } from '../../datastore/index.js';
 import type { AdjacencyRequest, LocalLink, MrtIntent, TopologyIntent } from '../../engine/paths/index.js';
 import { LINK_CLIENT } from '../../engine/paths/index.js';
@@ -12,6 +12,7 @@ import { srlbPath } from '../sids/index.js';
 import { readAdjacencySettings } from './adjacency-sids.js';
 import { AFFINITY, INTERFACE_TE, readTe } from './link-attributes.js';
 import { NODE, NODE_PREFIX, readStaticNodes, readStaticPrefixes, readTraits } from './static-nodes.js';
+import { readTiLfa } from './ti-lfa.js';
 
 const LOCAL = both.watch('/sr-agent-topology:topology/local-node', ['link']);
 const LINK = both.watch('/sr-agent-topology:topology/local-node/link');
@@ -71,7 +72,12 @@ export function topologyReader(set: ModelSet): IntentReader<TopologyIntent> {
 }
 
 function localNodeOf(data: ValueOf<typeof LOCAL>): TopologyIntent['local'] {
-  return { ...readTraits(data), name: data.name, maxSidDepth: data['max-sid-depth'] };
+  return {
+    ...readTraits(data),
+    name: data.name,
+    maxSidDepth: data['max-sid-depth'],
+    convergenceDelay: milliseconds(data['convergence-delay']),
+  };
 }
 
 function mrtOf(data: ValueOf<typeof MRT> | undefined): MrtIntent {
@@ -93,6 +99,7 @@ function sidsOfLinks(commit: Commit): Steps<AdjacencyRequest[]> {
     settings: value && {
       ...readAdjacencySettings(value['segment-routing']?.['adjacency-sid']),
       protected: value.protected,
+      tiLfa: readTiLfa(value['ti-lfa']),
       lan: value.neighbor === undefined ? undefined : false,
     },
     origin: () => commit.pathOf(LINK, keys),

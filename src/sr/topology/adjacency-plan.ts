@@ -40,7 +40,9 @@ export function planConfiguredSids(name: string, settings: readonly AdjacencySet
 }
 
 function plan(name: string, settings: readonly AdjacencySettings[], applies: (sid: GivenSid) => boolean): PlannedSid[] {
-  const isProtected = settings.some((each) => each.protected);
+  const protectsAll = settings.some((each) => each.protected);
+  // RFC 9020 §5.1.1.2: the B flag follows the interface's protection. A given SID has a leaf of its own for it.
+  const isProtected = protectsAll || settings.some((each) => each.tiLfa);
   const dual = isProtected && settings.some((each) => each.dual);
   const given = new Map(
     settings.flatMap(({ sids }) => sids.filter(applies)).map((sid) => [`${sid.absolute} ${sid.value}`, sid]),
@@ -48,7 +50,7 @@ function plan(name: string, settings: readonly AdjacencySettings[], applies: (si
   const sids: PlannedSid[] = [...given.values()].map(({ value, absolute, weight, protected: backup }) => ({
     owner: absolute ? `adjacency-sid:${value}` : undefined,
     value,
-    backup: backup || (isProtected && !dual),
+    backup: backup || (protectsAll && !dual),
     group: false,
     weight,
   }));

@@ -76,7 +76,9 @@ export class Network {
   carries(edge: Edge): boolean {
     if (this.cutOff.has(edge)) return false;
     const ours = edge.from === this.self ? edge : edge.to === this.self ? edge.reverse : undefined;
-    return !ours || (this.own.up.has(ours.link.interface ?? '') && ours.link.families?.length !== 0);
+    if (!ours) return true;
+    const { interface: name = '', families, isLost } = ours.link;
+    return this.own.up.has(name) && families?.length !== 0 && !isLost;
   }
 
   isUp(link: SidAdjacency): boolean {

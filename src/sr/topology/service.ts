@@ -1,5 +1,6 @@
 /** What an IGP needs of the paths, besides a topology source. */
 import type { Signal } from '../../common/signal.js';
+import type { TiLfaSettings } from '../repair/ti-lfa/settings.js';
 import type { BestRouteListener, RouteFollowing } from '../rib/best-route.js';
 import type { AffinityNames } from './affinities.js';
 import type { PathAttributes } from './attributes.js';
@@ -20,6 +21,8 @@ export interface AdjacencySettings {
   readonly dual: boolean;
   /** The link has a backup. Only our own model can say so. */
   readonly protected?: boolean;
+  /** For the links that this client reports there. It protects the SIDs that are allocated, and not those of `sids`. */
+  readonly tiLfa?: TiLfaSettings;
   /** They are an IGP's, so they lead nowhere while it has no adjacency on the link. */
   readonly learned?: boolean;
   /** True if the link is a LAN, and false if it may have one far end. Left out by who only adds to another's link. */

@@ -35,6 +35,8 @@ export interface TopologyLink {
   readonly otherAddress?: string;
   /** On our own link: the address families whose prefixes may be sent over it. Both if left out. */
   readonly families?: readonly Family[];
+  /** On our own link: it has failed, and is listed only because other routers may still count on it. */
+  readonly isLost?: boolean;
   readonly adjacencySids?: readonly AdjacencySid[];
   readonly te?: PathAttributesByUse;
   /** From an OSPF LAN: it leads to the designated router, as do the SIDs that name no `lanNeighbor` (RFC 8665 §7.4.2). */

@@ -2,6 +2,7 @@
 import type { IsisIntent, IsisInterfaceIntent, KeySource, SrIntent } from '../../../engine/igp/index.js';
 import type { Level } from '../../../igp/index.js';
 import type { Config, DataAt } from '../../../yang/index.js';
+import { readIsisTiLfa } from '../fast-reroute.js';
 import { readInterface, readTimer } from '../instance-config.js';
 import type { ISIS } from '../paths.js';
 import type { ConfigPlace } from '../place.js';
@@ -90,8 +91,10 @@ function readIsisInterface(
     readTimer(place.at(leaf), data[leaf], fallback, least);
   const levels = LEVELS[data['level-type']].filter((level) => instanceLevels.includes(level));
   if (levels.length === 0) place.at('level-type').invalid(`the instance runs ${levelName(instanceLevels)} only`);
+  const tiLfa = readIsisTiLfa(place.at('fast-reroute/lfa'), data['fast-reroute'].lfa, levels);
   return {
     ...common,
+    adjacency: { ...common.adjacency, tiLfa },
     levels,
     ...readHellos(place, data, levels),
     metrics: metricsOf(data.metric, defaultMetrics),

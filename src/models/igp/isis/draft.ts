@@ -4,6 +4,7 @@ import type { InstanceName, IsisIntent } from '../../../engine/igp/index.js';
 import type { LspDescription } from '../../../igp/index.js';
 import type { State } from '../../../yang/index.js';
 import { algorithmIdentity, asStandard, checkRoutingInstance, readDraftSr } from '../draft.js';
+import { ISIS_TI_LFA } from '../fast-reroute.js';
 import { DRAFT_PROTOCOL, DRAFT_PROTOCOL_STATE } from '../paths.js';
 import { ConfigPlace } from '../place.js';
 import type { ProtocolModel } from '../protocol-model.js';
@@ -40,7 +41,14 @@ function readInstance(place: ConfigPlace<IsisData>, instance: InstanceName, data
   const interfaces = data.interfaces?.interface?.map((each) => {
     const keys = each['hello-authentication'];
     const levels = { 'level-1': standardKey(keys?.['level-1']), 'level-2': standardKey(keys?.['level-2']) };
-    return { ...each, 'hello-authentication': { ...standardKey(keys), ...levels } };
+    const { 'ti-lfa': both, 'level-1': first, 'level-2': second } = each['fast-reroute'].lfa;
+    const lfa = {
+      enabled: false,
+      [ISIS_TI_LFA]: both,
+      'level-1': { [ISIS_TI_LFA]: first?.['ti-lfa'] },
+      'level-2': { [ISIS_TI_LFA]: second?.['ti-lfa'] },
+    };
+    return { ...each, 'hello-authentication': { ...standardKey(keys), ...levels }, 'fast-reroute': { lfa } };
   });
   const standard = asStandard<IsisData>()({
     ...rest,

@@ -2,6 +2,7 @@
 import type { Family } from '../../../common/address.js';
 import type { KeySource, OspfIntent, OspfInterfaceIntent, SrIntent } from '../../../engine/igp/index.js';
 import type { Config, DataAt } from '../../../yang/index.js';
+import { readOspfTiLfa } from '../fast-reroute.js';
 import { readInterface, readKey, readTimer } from '../instance-config.js';
 import type { OSPF } from '../paths.js';
 import type { ConfigPlace } from '../place.js';
@@ -79,8 +80,10 @@ function readOspfInterface(
   if (v3Family && holdTime > LONGEST_V3_DEAD_INTERVAL) {
     place.at('dead-interval').invalid(`${holdTime} is too long for OSPFv3; the most is ${LONGEST_V3_DEAD_INTERVAL}`);
   }
+  const tiLfa = readOspfTiLfa(place.at('fast-reroute/lfa'), data['fast-reroute'].lfa);
   return {
     ...common,
+    adjacency: { ...common.adjacency, tiLfa },
     areaId,
     cost: data.cost,
     priority: data.priority,

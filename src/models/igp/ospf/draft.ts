@@ -3,6 +3,7 @@ import { draft, type ValueOf } from '../../../datastore/index.js';
 import type { AnyLsaDescription, InstanceName, OspfIntent, OspfView } from '../../../engine/igp/index.js';
 import type { KeysOf, State } from '../../../yang/index.js';
 import { algorithmIdentity, asStandard, checkRoutingInstance, readDraftSr } from '../draft.js';
+import { OSPF_TI_LFA } from '../fast-reroute.js';
 import { DRAFT_PROTOCOL, DRAFT_PROTOCOL_STATE } from '../paths.js';
 import { ConfigPlace } from '../place.js';
 import type { ProtocolModel } from '../protocol-model.js';
@@ -83,7 +84,8 @@ function readInstance(
         'ospfv2-crypto-algorithm': algorithmIdentity(authentication?.['ospfv2-crypto-algorithm']),
         'ospfv3-crypto-algorithm': algorithmIdentity(authentication?.['ospfv3-crypto-algorithm']),
       };
-      return { ...others, authentication: { ...authentication, ...algorithms } };
+      const lfa = { enabled: false, [OSPF_TI_LFA]: others['fast-reroute'].lfa['ti-lfa'] };
+      return { ...others, authentication: { ...authentication, ...algorithms }, 'fast-reroute': { lfa } };
     });
     return {
       ...area,

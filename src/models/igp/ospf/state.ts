@@ -20,6 +20,14 @@ const AREA = `${OSPF}/areas/area`;
 const INTERFACE = `${AREA}/interfaces/interface`;
 
 const ELECTED = ['dr-router-id', 'dr-ip-addr', 'bdr-router-id', 'bdr-ip-addr'] as const;
+/** The rest is about repairs. */
+const INSTANCE_STATISTICS = [
+  'originate-new-lsa-count',
+  'rx-new-lsas-count',
+  'as-scope-lsa-count',
+  'as-scope-lsa-chksum-sum',
+  'database',
+] as const;
 
 type InterfaceData = State<typeof INTERFACE>;
 type NeighborData = DataAt<InterfaceData, 'neighbors/neighbor'>;
@@ -39,7 +47,7 @@ export function ospfState(igps: Igps): StateProvider[] {
     rfc.state(OSPF, ['router-id'], (query) =>
       chosen(query.keys).map((view) => ({ keys: keysOf(view), value: { 'router-id': view.routerId } })),
     ),
-    rfc.state(`${OSPF}/statistics`, 'all', function* (query) {
+    rfc.state(`${OSPF}/statistics`, INSTANCE_STATISTICS, function* (query) {
       for (const each of databases(query.keys))
         if (each.scope.kind === 'as') yield { keys: keysOf(each.view), value: instanceStatistics(each.view, each) };
     }),

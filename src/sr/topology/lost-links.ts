@@ -1,0 +1,194 @@
+/**
+ * The local convergence delay of RFC 8333. When a protected adjacency of ours fails, we know before the other routers do,
+ * and a neighbour that has yet to converge would send our new routes' packets back. So the adjacency stays in the
+ * topology for a while, as one that is down, and its repairs go on carrying the traffic. All else is passed on at once,
+ * so the repairs follow any further change, and the delay never has to be cut short.
+ */
+import type { Clock, Timer } from '../../common/clock.js';
+import type { Microseconds } from '../../common/units.js';
+import type { AdvertisedPrefix, RouterUpdate, TopologyLink, TopologySource } from './types.js';
+
+interface LostLinksContext {
+  readonly clock: Clock;
+  /** As it was last passed on. */
+  reported(id: string, scope: string): RouterUpdate | undefined;
+  /** Zero if the interface is not protected there. */
+  delayOn(interfaceName: string, scope: string): Microseconds;
+  closed(): void;
+}
+
+/** A link of ours that both ends report, or the way across our LAN to one `member`. */
+interface Attachment {
+  readonly own: TopologyLink;
+  readonly delay: Microseconds;
+  readonly member?: string;
+  /** The links of others that it consists of, by their routers. */
+  readonly others: ReadonlyMap<string, TopologyLink>;
+  /** It may be ours, and is then withdrawn with the link. */
+  readonly lan?: RouterUpdate;
+}
+
+export class LostLinks implements TopologySource {
+  private readonly scopes = new Map<string, LostInScope>();
+
+  constructor(
+    private readonly source: TopologySource,
+    private readonly context: LostLinksContext,
+  ) {}
+
+  setRouter(id: string, router: RouterUpdate, scope = ''): void {
+    if (!this.scopes.has(scope)) this.scopes.set(scope, new LostInScope(scope, this.source, this.context));
+    this.scopes.get(scope)!.set(id, router);
+  }
+
+  setPrefix(id: string, prefix: string, advertised: AdvertisedPrefix | undefined, scope?: string): void {
+    this.source.setPrefix(id, prefix, advertised, scope);
+  }
+
+  removeRouter(id: string, scope = ''): void {
+    this.scopes.get(scope)?.set(id, undefined);
+  }
+
+  close(): void {
+    this.stop();
+    this.source.close();
+    this.context.closed();
+  }
+
+  stop(): void {
+    for (const scope of this.scopes.values()) scope.stop();
+  }
+}
+
+const linkTo = (router: RouterUpdate | undefined, id: string | undefined): TopologyLink | undefined =>
+  router?.links.find(({ to }) => to === id);
+
+class LostInScope {
+  private self: string | undefined;
+  private readonly lost = new Map<string, Attachment & { readonly timer: Timer }>();
+  /** What the source says of the routers that may be passed on as something else. Undefined if it has withdrawn one. */
+  private readonly actual = new Map<string, RouterUpdate | undefined>();
+  private ownLinks: readonly TopologyLink[] = [];
+
+  constructor(
+    private readonly scope: string,
+    private readonly source: TopologySource,
+    private readonly context: LostLinksContext,
+  ) {}
+
+  set(id: string, router: RouterUpdate | undefined): void {
+    if (router?.local) this.self = id;
+    const isNear = this.actual.has(id) || this.isNear(id);
+    const before = isNear ? this.attachments() : undefined;
+    if (id === this.self) this.ownLinks = router?.links ?? [];
+    if (!before) return this.pass(id, router);
+    this.actual.set(id, router);
+    const after = this.attachments();
+    for (const [key, attachment] of before) if (!after.has(key)) this.hold(key, attachment);
+    for (const [key, attachment] of this.lost) if (after.has(key) || this.isMoot(attachment)) this.release(key);
+    this.publish();
+  }
+
+  stop(): void {
+    for (const key of this.lost.keys()) this.release(key);
+  }
+
+  private get(id: string): RouterUpdate | undefined {
+    return this.actual.has(id) ? this.actual.get(id) : this.context.reported(id, this.scope);
+  }
+
+  private delayOn(link: TopologyLink): Microseconds {
+    return this.context.delayOn(link.interface ?? '', this.scope);
+  }
+
+  private isNear(id: string): boolean {
+    return this.ownLinks.some(
+      (own) => (id === this.self || own.to === id || own.lanAddresses?.[id] !== undefined) && this.delayOn(own) > 0,
+    );
+  }
+
+  private attachments(): Map<string, Attachment> {
+    const all = new Map<string, Attachment>();
+    for (const own of this.ownLinks) {
+      const [far, delay] = [this.get(own.to), this.delayOn(own)];
+      const back = linkTo(far, this.self);
+      if (!back || delay === 0) continue;
+      const lan = far?.pseudonode ? far : undefined;
+      all.set(`${own.interface}\0${own.to}`, { own, delay, lan, others: new Map([[own.to, back]]) });
+      for (const member of lan ? Object.keys(own.lanAddresses ?? {}) : []) {
+        const [there, hence] = [linkTo(lan, member), linkTo(this.get(member), own.to)];
+        if (!there || !hence) continue;
+        const others = new Map([[own.to, there]]).set(member, hence);
+        all.set(`${own.interface}\0${own.to}\0${member}`, { own, delay, member, others });
+      }
+    }
+    return all;
+  }
+
+  private hold(key: string, attachment: Attachment): void {
+    const { own, member, delay } = attachment;
+    // A LAN that we have lost may still be whole for the others, or be gone. Only they can say.
+    if (member !== undefined && this.lost.has(`${own.interface}\0${own.to}`)) return;
+    const timer = this.context.clock.after(delay, () => {
+      this.release(key);
+      this.publish();
+    });
+    this.release(key);
+    this.lost.set(key, { ...attachment, timer });
+  }
+
+  private release(key: string): void {
+    this.lost.get(key)?.timer.cancel();
+    this.lost.delete(key);
+  }
+
+  /** The instance has stopped, the neighbour is out of reach altogether, or the link leads to another router or LAN now. */
+  private isMoot({ own, member, lan }: Attachment): boolean {
+    if (!this.get(this.self!) || (!lan && !this.get(member ?? own.to))) return true;
+    const onInterface = this.ownLinks.filter((link) => link.interface === own.interface);
+    return onInterface.length > 0 && onInterface.every(({ to }) => to !== own.to);
+  }
+
+  private publish(): void {
+    const altered = new Set([...this.lost.values()].flatMap(({ others }) => [this.self!, ...others.keys()]));
+    for (const id of altered) this.actual.set(id, this.get(id));
+    for (const [id, router] of this.actual) {
+      this.pass(id, altered.has(id) ? this.withLost(id, router) : router);
+      // Its prefixes may change by themselves from now on.
+      if (altered.has(id)) this.actual.set(id, router && { ...router, prefixes: undefined });
+      else this.actual.delete(id);
+    }
+  }
+
+  private pass(id: string, router: RouterUpdate | undefined): void {
+    if (router) this.source.setRouter(id, router, this.scope);
+    else this.source.removeRouter(id, this.scope);
+  }
+
+  private withLost(id: string, actual: RouterUpdate | undefined): RouterUpdate | undefined {
+    const lost = [...this.lost.values()];
+    const lan = lost.find(({ own, lan }) => lan && own.to === id)?.lan;
+    const router = actual ?? (lan && { ...lan, prefixes: undefined });
+    if (!router) return undefined;
+    let { links } = router;
+    for (const attachment of lost) {
+      const kept = attachment.others.get(id);
+      if (id === this.self) links = withOwn(links, attachment);
+      else if (kept && links.every(({ to }) => to !== kept.to)) links = [...links, kept];
+    }
+    return { ...router, links };
+  }
+}
+
+/** One that is down comes last, as the two directions of parallel links are paired in their order. */
+function withOwn(links: readonly TopologyLink[], { own, member }: Attachment): readonly TopologyLink[] {
+  const now = links.find((link) => link.interface === own.interface && link.to === own.to);
+  if (member === undefined) return [...links.filter((link) => link !== now), { ...own, isLost: true }];
+  if (!now) return links;
+  const sids = now.adjacencySids ?? [];
+  const gone = (own.adjacencySids ?? []).filter(
+    (sid) => sid.lanNeighbor === member && !sids.some(({ label, index }) => label === sid.label && index === sid.index),
+  );
+  const lanAddresses = Object.fromEntries(Object.entries(now.lanAddresses ?? {}).filter(([id]) => id !== member));
+  return links.with(links.indexOf(now), { ...now, lanAddresses, adjacencySids: [...sids, ...gone] });
+}
