@@ -44,6 +44,19 @@ describe('labels on the wire', () => {
     assert.deepEqual(packets.malformed(), []);
   });
 
+  it('are the repair list above the prefix’s label after a failure in ti-lfa.yaml', async () => {
+    const { client, packets } = await run('ti-lfa.yaml');
+    const A = await client('A');
+    await A.editConfig(enabled('to-B', false));
+    await A.destroy();
+    // E's node SID in F's SRGB, E's adjacency SID to D, and C's node SID. F pops the first, and E the second.
+    await until(() => {
+      const stacks = packets.fields('mpls.label == 16003', ['mpls.label', 'mpls.bottom']).map((row) => row.join('/'));
+      assert.ok(stacks.join(' ').includes('20005,15000,16003/0,0,1 15000,16003/0,1 16003/1'), stacks.join(' '));
+    });
+    assert.deepEqual(packets.malformed(), []);
+  });
+
   it('have a multi-topology SID on top after a failure in mrt.yaml, in each node’s own SRGB', async () => {
     const { client, packets } = await run('mrt.yaml');
     const A = await client('A');
