@@ -47,6 +47,12 @@ describe('an Ethernet link', () => {
     assert.equal(linkFor(100), 'north');
   });
 
+  it("counts all of a repair's labels against the MTU", () => {
+    rig.label(100, { action: 'forward', nextHops: [hop('absent', 101)], backups: [hop('eth', 102, 103, 104)] });
+    const sizeFor = (size) => rig.receive(labelled([100], Buffer.alloc(size - 4)))?.bytes.length;
+    assert.deepEqual([sizeFor(1492), sizeFor(1493), rig.drops], [1500, undefined, { 'too-big': 1 }]);
+  });
+
   it('takes labelled frames from its neighbour only', () => {
     assert.equal(frame(0x8847, labelled([200]))[0].link, 'east');
     assert.deepEqual([frame(0x8847, labelled([200]), SECOND), rig.drops], [[], { 'not-a-neighbor': 1 }]);

@@ -2,6 +2,7 @@
 import type { Clock } from '../../common/clock.js';
 import { microseconds, seconds, type Microseconds } from '../../common/units.js';
 import type { Directory } from '../../sr/paths/directory.js';
+import { routerOf } from '../../sr/topology/database.js';
 import { LostLinks } from '../../sr/topology/lost-links.js';
 import { baseOfScope } from '../../sr/topology/topologies.js';
 import type { Protocol, RouterUpdate, TopologySource } from '../../sr/topology/types.js';
@@ -38,7 +39,7 @@ export class LinkProtection {
       clock: this.clock,
       reported: (id, scope): RouterUpdate | undefined => {
         const report = stored.scopes.find((each) => each.name === scope)?.reports.get(id);
-        return report && { ...report.attributes, links: report.links };
+        return report && routerOf(report);
       },
       delayOn: (interfaceName, scope) => this.delayOn(name, interfaceName, scope),
       closed: () => this.sources.delete(source),

@@ -217,6 +217,11 @@ export class TopologyDatabase {
   }
 }
 
+/** All that `setRouter` took it from, but for the prefixes. */
+export function routerOf({ attributes, links, algorithms, flexAlgos }: Report): RouterUpdate {
+  return { ...attributes, links, algorithms, flexAlgos };
+}
+
 function scopeOf(source: Source, name: string): Scope {
   const known = source.scopes.find((scope) => scope.name === name);
   if (known) return known;

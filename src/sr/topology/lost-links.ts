@@ -36,6 +36,10 @@ export class LostLinks implements TopologySource {
     private readonly context: LostLinksContext,
   ) {}
 
+  get flexAlgos(): TopologySource['flexAlgos'] {
+    return this.source.flexAlgos;
+  }
+
   setRouter(id: string, router: RouterUpdate, scope = ''): void {
     if (!this.scopes.has(scope)) this.scopes.set(scope, new LostInScope(scope, this.source, this.context));
     this.scopes.get(scope)!.set(id, router);
