@@ -1,9 +1,9 @@
 /** TI-LFA as users meet it: configuration, state, `show`, `ping`, and traffic across a cut. */
 import assert from 'node:assert/strict';
+import { planAdjacencySids } from '#dist/sr/topology/adjacency-plan.js';
 import { commandLine } from '../cli/support.js';
 import { isis, ns, ospf } from '../igp/xml.js';
 import { starter } from '../support/node.js';
-import { tempDir } from '../support/temp-dir.js';
 import { until } from '../support/until.js';
 import { hops, labelEntry, list, topology, tunnelState } from './netconf.js';
 
@@ -25,11 +25,11 @@ async function lostProbes(client, name) {
 
 describe('TI-LFA in ti-lfa.yaml', () => {
   const start = starter(after);
-  const runtime = tempDir();
-  const cli = commandLine(runtime);
+  const cli = commandLine();
   let lab, A, address;
+  const on = (name) => ['--data-dir', lab.node(name).dataDir];
   before(async () => {
-    lab = await start.lab('ti-lfa.yaml', { runtimeDir: runtime });
+    lab = await start.lab('ti-lfa.yaml');
     A = await lab.client('A');
     const nodes = await all(A, 'topology/database/node');
     address = (name) => nodes.find((node) => node.name === name).id;
@@ -67,15 +67,15 @@ describe('TI-LFA in ti-lfa.yaml', () => {
   });
 
   it('is shown by the command', async () => {
-    const text = await cli.output(['show', 'repairs', '--node', 'C']);
+    const text = await cli.output(['show', 'repairs', ...on('C')]);
     assert.match(text, /^16007 .* none .* no other path$/m);
     assert.match(text, /^isis:isis level-2: 5 of 6 prefix SIDs are protected \(83%\), \d against the next node\.$/m);
-    const row = (await cli.json(['show', 'repairs', '--node', 'A'])).find(({ label }) => label === 16003);
+    const row = (await cli.json(['show', 'repairs', ...on('A')])).find(({ label }) => label === 16003);
     assert.deepEqual([row.kind, row.protection, row.cost, row.backups[0].labels], ['ti-lfa', 'node', 80, [20005, 15000, 16003]]);
   });
 
   it('is traced and pinged while the link still works', async () => {
-    const { hops: trail } = await cli.json(['ping', `${address('C')}`, '--repair', '--traceroute', '--node', 'A']);
+    const { hops: trail } = await cli.json(['ping', `${address('C')}`, '--repair', '--traceroute', ...on('A')]);
     assert.deepEqual(
       trail.map(({ responder }) => responder),
       [...'FEDC'].map(address),
@@ -132,8 +132,7 @@ describe('TI-LFA', () => {
     await assert.rejects(lab.reload({ yaml: square('ti-lfa: { convergence-delay: 9 }') }), /needs `igp: isis`/);
   });
 
-  it('protects an allocated adjacency SID, and a given one only if that says so (RFC 9020)', async () => {
-    const { planAdjacencySids } = await import('#dist/sr/topology/adjacency-plan.js');
+  it('protects an allocated adjacency SID, and a given one only if that says so (RFC 9020)', () => {
     const flags = (more) =>
       planAdjacencySids('eth0', [{ sids: [], groups: [], tiLfa: {}, ...more }]).map(({ backup }) => backup);
     assert.deepEqual([flags(), flags({ tiLfa: undefined }), flags({ dual: true })], [[true], [false], [true, false]]);
