@@ -1,5 +1,6 @@
 /** Reads what traffic engineering knows of a lab's links, and the names of their affinities. */
 import { LAST_AFFINITY, type Affinity } from '../sr/topology/affinities.js';
+import { LAST_TE_VALUE, MOST_SRLGS } from '../sr/topology/attributes.js';
 import type { AttachmentPlan, LabPlan } from './plan.js';
 import type { Field } from './yaml.js';
 
@@ -7,10 +8,8 @@ export const TE_SETTINGS = ['te-metric', 'delay', 'affinities', 'srlgs'] as cons
 
 export type TeSettings = Partial<Record<(typeof TE_SETTINGS)[number], Field>>;
 
-/** These three are as in sr-agent-topology. */
+/** As in sr-agent-topology. */
 const NAME = /^[A-Za-z][\w.-]{0,63}$/;
-const MOST_SRLGS = 64;
-const LAST_METRIC = 2 ** 24 - 1;
 
 export function planAffinityNames(field: Field | undefined): LabPlan['affinities'] {
   const names = new Map<string, number>();
@@ -53,8 +52,8 @@ const listIn = <Value>(field: Field, read: (item: Field) => Value): Value[] =>
 export function planTe(settings: TeSettings, names: LabPlan['affinities']): AttachmentPlan['te'] {
   const filled = <Value>(list: Value[] | undefined): Value[] | undefined => (list?.length ? list : undefined);
   const te: AttachmentPlan['te'] = {
-    'te-metric': settings['te-metric']?.integer(1, LAST_METRIC),
-    delay: settings.delay?.integer(1, LAST_METRIC),
+    'te-metric': settings['te-metric']?.integer(1, LAST_TE_VALUE),
+    delay: settings.delay?.integer(1, LAST_TE_VALUE),
     affinity: filled(settings.affinities && affinitiesIn(settings.affinities, names)),
     srlg: filled(settings.srlgs && srlgsIn(settings.srlgs)),
   };

@@ -3,6 +3,7 @@ import ipaddr from 'ipaddr.js';
 import { addressFromBigInt, formatPrefix, parsePrefix, prefixContains } from '../common/address.js';
 import { addressOf } from '../common/prefix.js';
 import type { AddressBlock } from './addresses.js';
+import { TE_SETTINGS, type TeSettings } from './attributes.js';
 import { LANES } from './lanes.js';
 import { isPresent, lanNameOf, lowestFree, type LanEntry, type MemberEntry } from './ledger.js';
 import { ATTACHMENT_SETTINGS, byNode, checkInterfaceName, nodeNamed, planAttachment, teSettingsOf } from './links.js';
@@ -47,9 +48,16 @@ export function planLans(
     const left = entry.members.map((each) => each.name).filter((each) => !seats.some((seat) => seat.name === each));
     const byMember = (map: Field | undefined): Map<NodePlan, Field> => byNode(map, nodes, 'LAN', left);
     const [metrics, sids, ranks] = [byMember(own.metrics), byMember(own['adjacency-sids']), byMember(own.priorities)];
+    const ofJoined = new Map<NodePlan, TeSettings>();
     for (const [at, node] of nodes.entries()) {
       const origin = `${node.name} on ${name}`;
-      const joined = fieldOf(seats[at]!.settings, origin, origin).members('metric', 'priority', 'adjacency-sids');
+      const joined = fieldOf(seats[at]!.settings, origin, origin).members(
+        'metric',
+        'priority',
+        'adjacency-sids',
+        ...TE_SETTINGS,
+      );
+      ofJoined.set(node, joined);
       if (joined.metric) metrics.set(node, joined.metric);
       if (joined.priority) ranks.set(node, joined.priority);
       if (joined['adjacency-sids']) sids.set(node, joined['adjacency-sids']);
@@ -60,7 +68,7 @@ export function planLans(
     for (const [at, node] of nodes.entries()) {
       const seat = seats[at]!;
       checkInterfaceName(field, node, name);
-      const te = teSettingsOf(node, own, shared, byMember);
+      const te = { ...teSettingsOf(node, own, shared, byMember), ...ofJoined.get(node) };
       const end: LanEnd = {
         ...planAttachment(
           name,

@@ -96,7 +96,7 @@ export function engineBinding(engine: Engine, context: AreaContext & { readonly 
     keyChainArea(engine.keyChains, context),
     bfdArea(engine.bfd, context),
     topologyArea(engine.topology, context),
-    pathsArea(engine.paths, engine.interfaces, engine.bgpLs, context),
+    pathsArea(engine.paths, engine.interfaces, engine.bgpLs, engine.topology.affinities, context),
     whenSettled(oamArea(engine.oam, engine.bfd, context), engine),
     igpArea(engine.igps, context),
     {

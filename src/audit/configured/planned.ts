@@ -1,5 +1,6 @@
 /** What a configuration says of its router, before any network has had a say. */
 import type { LearnedRouter } from '../../igp/index.js';
+import type { LinkAttributes } from '../../sr/topology/attributes.js';
 import type { AdjacencySid, Protocol } from '../../sr/topology/types.js';
 import type { ViewSource } from '../view.js';
 
@@ -12,6 +13,7 @@ export interface PlannedInterface {
   readonly segments: readonly string[];
   readonly isPointToPoint: boolean;
   readonly adjacencySids: readonly AdjacencySid[];
+  readonly attributes?: LinkAttributes;
 }
 
 export interface PlannedInstance {

@@ -2,9 +2,8 @@
  * The links that IGP interfaces would make. A router that has no file could shorten any path, so there are links only if
  * every interface of the scope finds its neighbours.
  */
-import { MAX_LINK_METRIC, type LearnedRouter } from '../../igp/index.js';
+import { MAX_LINK_METRIC, type LearnedLink, type LearnedRouter } from '../../igp/index.js';
 import { addTo } from '../../sr/sids/intervals.js';
-import type { TopologyLink } from '../../sr/topology/types.js';
 import type { PlannedInstance, PlannedInterface, PlannedRouter } from './planned.js';
 
 export interface Speaker {
@@ -55,7 +54,7 @@ export function wired(speakers: readonly Speaker[], scope: string): Map<string, 
   );
   const links = linksOf(ports, scope);
   if (typeof links === 'string') return links;
-  const [routers, own] = [new Map<string, LearnedRouter>(), new Map<string, TopologyLink[]>()];
+  const [routers, own] = [new Map<string, LearnedRouter>(), new Map<string, LearnedLink[]>()];
   for (const [at, link] of links.entries()) {
     const lan = link.length > 2 ? `\0lan ${at}` : undefined;
     const members = link.map(({ router }) => ({ to: router.id, metric: 0 }));
@@ -66,7 +65,8 @@ export function wired(speakers: readonly Speaker[], scope: string): Map<string, 
       const isStub = instance.protocol === 'ospf' && instance.scopes.get(scope)!.overload;
       const metric = isStub ? MAX_LINK_METRIC : iface.metrics.get(scope)!;
       const to = lan ?? link[1 - end]!.router.id;
-      addTo(own, router.id, { to, metric, interface: iface.name, adjacencySids: lan ? [] : iface.adjacencySids });
+      const { name, adjacencySids, attributes } = iface;
+      addTo(own, router.id, { to, metric, interface: name, adjacencySids: lan ? [] : adjacencySids, attributes });
     }
   }
   for (const { router, instance } of speakers) {

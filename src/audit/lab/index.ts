@@ -4,6 +4,7 @@ import { sidIndex } from '../../common/units.js';
 import { labelAt } from '../../sr/sids/label-block.js';
 import { baseOfScope } from '../../sr/topology/topologies.js';
 import type { NetworkView } from '../view.js';
+import { teSettingsOfWire } from './attributes.js';
 import { blocksOf, USUAL_SRGB, type NodeBlocks } from './blocks.js';
 import { networkOf, traitOf, type LabNetwork, type LabRouter } from './members.js';
 import { nodesOf, withDefaults, type WrittenSettings } from './nodes.js';
@@ -135,6 +136,7 @@ function settingsOf(
     name,
     metric: isEven && metric !== USUAL_METRIC ? metric : undefined,
     metrics: isEven ? undefined : Object.fromEntries(ends.map((end) => [end.member.name, end.metric])),
+    ...teSettingsOfWire(ends.map(({ member, te }) => [member.name, te])),
     ...scopeSettingOf(wire.scopes, network),
     protected: (backups.size === 1 && backups.has(true)) || undefined,
     'adjacency-sids': sids.length > 0 ? Object.fromEntries(sids) : undefined,

@@ -2,6 +2,7 @@
 import { each, type Steps } from '../../common/steps.js';
 import { formatRange, sameBlock, type LabelBlock } from '../../sr/sids/label-block.js';
 import { isHostPrefix } from '../../sr/sids/binding.js';
+import { hasOtherTe } from './attributes.js';
 import { USUAL_SRGB, USUAL_SRLB, type NodeBlocks } from './blocks.js';
 import { avoidsTransit, traitOf, type LabNetwork, type LabRouter } from './members.js';
 import type { Caveats } from './caveats.js';
@@ -109,7 +110,7 @@ function noteExtras({ name, reports }: LabRouter, caveats: Caveats): void {
       'Flex-Algo is left out': attributes?.flexAlgos?.length || algorithms?.some((algorithm) => algorithm > 1),
       'SRv6 is left out': attributes?.srv6 ?? attributes?.locators?.length,
       'MRT is left out': (mrtPriority !== undefined && (source.via !== 'static' || router.local)) || multiTopology,
-      'TE attributes are left out': links.some((link) => link.attributes?.legacy ?? link.attributes?.applications),
+      'Bandwidths, loss and all delays but the least are left out': links.some(hasOtherTe),
       'Links that SPF does not use are left out': teLinks?.length,
       'What the node had to ignore is left out (see `show database --detail`)': ignored?.total,
     };

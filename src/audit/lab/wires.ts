@@ -1,9 +1,11 @@
 /** The links and LANs of a lab. One that several levels or instances report is there once. */
+import { same } from '../../common/same.js';
 import { each, type Steps } from '../../common/steps.js';
 import { MAX_LINK_METRIC, type LearnedLink } from '../../igp/index.js';
 import { baseOfScope } from '../../sr/topology/topologies.js';
 import { linkPairsOf } from '../link-pairs.js';
 import type { ViewScope } from '../view.js';
+import { writtenTeOf, type WrittenTe } from './attributes.js';
 import { avoidsTransit, type LabNetwork, type LabRouter } from './members.js';
 import type { Caveats } from './caveats.js';
 
@@ -16,6 +18,7 @@ const BACKBONE = '0.0.0.0';
 export interface WireEnd {
   readonly member: LabRouter;
   readonly metric: number;
+  readonly te: WrittenTe;
   /** Its adjacency SIDs, by where they lead. */
   readonly labels: Map<LabRouter, Set<number>>;
 }
@@ -43,10 +46,13 @@ export function* wiresOf(network: LabNetwork, caveats: Caveats): Steps<Wire[]> {
       const open = all.filter((other) => !merged.has(other));
       const isAlike = (other: Wire): boolean => other.ends.every(({ metric }, at) => metric === wire.ends[at]!.metric);
       const inScope = open.filter(({ scopes }) => scopes.has(baseOfScope(scope.name)));
-      const alike = (network.igp === 'isis' ? open : inScope).find(isAlike);
+      const hasItsTe = (other: Wire): boolean => other.ends.every(({ te }, at) => same(te, wire.ends[at]!.te));
+      const candidates = (network.igp === 'isis' ? open : inScope).filter(isAlike);
+      const alike = candidates.find(hasItsTe) ?? candidates[0];
       const twin = alike ?? inScope[0];
       if (twin && !alike)
         caveats.add('A link has one metric for IPv4 and IPv6, and the other is lost', nameOfWire(wire));
+      if (twin && !hasItsTe(twin)) caveats.add('A link has one set of attributes for all its scopes', nameOfWire(wire));
       if (twin) merge(twin, wire);
       else if (all.length < MOST_PARALLEL) all.push(wire);
       else caveats.add(`Only ${MOST_PARALLEL} parallel links are kept`, nameOfWire(wire));
@@ -90,7 +96,7 @@ function* wiresIn(scope: ViewScope, network: LabNetwork, caveats: Caveats): Step
       if (metric !== link.metric)
         caveats.add('The maximum metric hides the real ones, so these have their neighbours’', member.name);
       if (metric < 1) caveats.add('A metric of 0 is 1 here', member.name);
-      return { member, metric: Math.max(1, metric), labels };
+      return { member, metric: Math.max(1, metric), te: writtenTeOf(link, isHidden(at), member.name, caveats), labels };
     });
     ends.sort((a, b) => a.member.name.localeCompare(b.member.name, 'en', { numeric: true }));
     wires.push({ isLan, ends, backups, scopes: new Set([baseOfScope(scope.name)]) });

@@ -1,6 +1,7 @@
 /** `show topology`: the network as one node knows it. */
 import { inNaturalOrder } from '../../common/natural-order.js';
 import type { Entry } from './entry.js';
+import { linkTeIn, teCell, type LinkTe } from './link-te.js';
 import { defineView } from './view.js';
 
 interface NetworkLink {
@@ -8,6 +9,7 @@ interface NetworkLink {
   readonly neighbor: string;
   readonly interface?: string;
   readonly metric?: number;
+  readonly te?: LinkTe;
   readonly adjacencySids: readonly number[];
 }
 
@@ -37,6 +39,7 @@ export function nodesIn(data: Entry): NetworkNode[] {
       neighbor: link.text('neighbor-id')!,
       interface: link.text('interface'),
       metric: link.number('metric'),
+      te: linkTeIn(link),
       adjacencySids: link.numbers('adjacency-sid/label'),
     })),
   }));
@@ -79,5 +82,9 @@ export const topology = defineView({
     { heading: 'INTERFACE', cell: (row) => row.links.map((link) => link.interface), optional: true },
     { heading: 'METRIC', cell: (row) => row.links.map((link) => link.metric) },
     { heading: 'ADJ-SIDS', cell: (row) => row.links.map((link) => link['adjacency-sids'].join(' ')), optional: true },
+    { heading: 'TE-METRIC', cell: (row) => row.links.map(({ te }) => teCell(te, 'te-metric')), optional: true },
+    { heading: 'DELAY', cell: (row) => row.links.map(({ te }) => teCell(te, 'delay')), optional: true },
+    { heading: 'AFFINITIES', cell: (row) => row.links.map(({ te }) => teCell(te, 'affinities')), optional: true },
+    { heading: 'SRLGS', cell: (row) => row.links.map(({ te }) => teCell(te, 'srlgs')), optional: true },
   ],
 });

@@ -3,13 +3,14 @@ import type { ViewSource } from '../../audit/index.js';
 import { Memo } from '../../common/memo.js';
 import { each, type Steps } from '../../common/steps.js';
 import { same } from '../../common/same.js';
-import { ALGORITHMS, globalAdjacencySids, type LearnedRouter } from '../../igp/index.js';
+import { ALGORITHMS, globalAdjacencySids, type LearnedLink, type LearnedRouter } from '../../igp/index.js';
 import type { Directory } from '../../sr/paths/directory.js';
 import { isPrefix, targetAt, type SidBinding } from '../../sr/sids/binding.js';
 import type { LabelBlock } from '../../sr/sids/label-block.js';
 import { runsOf } from '../../sr/sids/run.js';
+import { configuredAttributes } from '../../sr/topology/attributes.js';
 import type { Report } from '../../sr/topology/elements.js';
-import type { AdvertisedPrefix } from '../../sr/topology/types.js';
+import type { AdvertisedPrefix, TopologyLink } from '../../sr/topology/types.js';
 import { put } from '../changes.js';
 import { LINK_CLIENT, LOCAL_ID, type Topology } from '../paths/index.js';
 import type { Routing } from '../routing/index.js';
@@ -25,6 +26,9 @@ export interface ConfiguredContext {
 type Sid = LearnedRouter['sids'][number];
 
 const STATIC = 'static';
+
+const asAdvertised = (link: TopologyLink): LearnedLink =>
+  link.te ? { ...link, attributes: configuredAttributes(link.te['flex-algo']) } : link;
 
 export class ConfiguredRouters {
   /** Those of this node, by key. Its mappings may be very many, and are for others' prefixes. */
@@ -113,7 +117,7 @@ export class ConfiguredRouters {
       if (sid !== undefined) sids.push({ target: prefix, algorithm: 0, sid, count: 1, type: 'prefix-sid', lastHop });
     });
     const srgb = attributes.srgb?.length ? attributes.srgb : this.context.sids.database.srgb;
-    return { ...attributes, srgb, algorithms: ALGORITHMS, links, prefixes, sids };
+    return { ...attributes, srgb, algorithms: ALGORITHMS, links: links.map(asAdvertised), prefixes, sids };
   }
 
   private *self(): Steps<LearnedRouter> {
@@ -121,7 +125,10 @@ export class ConfiguredRouters {
     const { local } = topology;
     const { name, capabilities } = local;
     const links = (this.reportOf(LOCAL_ID)?.links ?? []).map((link) => {
-      return { ...link, adjacencySids: link.adjacencySids ?? local.adjacencySids(LINK_CLIENT, link.interface!) };
+      return {
+        ...asAdvertised(link),
+        adjacencySids: link.adjacencySids ?? local.adjacencySids(LINK_CLIENT, link.interface!),
+      };
     });
     const { routerId } = routing;
     const self: LearnedRouter = {

@@ -2,6 +2,7 @@
 import type { PlannedInstance, PlannedInterface } from '../../audit/index.js';
 import { ALGORITHMS, isHost, nodeFlagsOf, prefixesOf, scopeOf } from '../../igp/index.js';
 import type { IsisConfig, LearnedRouter, LearnedSid, OspfConfig } from '../../igp/index.js';
+import { configuredAttributes } from '../../sr/topology/attributes.js';
 import type { AdvertisedPrefix } from '../../sr/topology/types.js';
 import type { InstanceContext } from './context.js';
 import type { InstanceName, SrIntent } from './intent.js';
@@ -79,6 +80,7 @@ export function plannedOf(
       segments: segmentsOf(context, iface),
       isPointToPoint: iface.networkType === 'point-to-point',
       adjacencySids: iface.adjacencySids.filter(({ lanNeighbor }) => lanNeighbor === undefined),
+      attributes: configuredAttributes(iface.te),
     }));
   const isIsis = 'systemId' in config;
   const names = isIsis ? config.levels.map(scopeOf) : config.areas.map(({ id }) => id);

@@ -1,6 +1,6 @@
 /** The configured attributes of our own links, as every protocol encodes them. */
 import { u24, u32, words } from '../../common/bytes.js';
-import { configuredTe, type PathAttributes } from '../../sr/topology/attributes.js';
+import { configuredTe, LAST_TE_VALUE, type PathAttributes } from '../../sr/topology/attributes.js';
 import type { TopologyLink } from '../../sr/topology/types.js';
 import type { TeCodes } from './te.js';
 
@@ -12,14 +12,14 @@ export const ownTeOf = ({ te }: TopologyLink): PathAttributes | undefined => te?
 
 /** RFC 9350 §15.3: OSPF keeps transit away by metrics, and a path by delay or TE metric must be kept away too. */
 export function asLastResort(te: PathAttributes | undefined): PathAttributes | undefined {
-  return te && { ...te, teMetric: te.teMetric && 2 ** 32 - 1, minDelay: te.minDelay && 2 ** 24 - 1 };
+  return te && { ...te, teMetric: te.teMetric && 2 ** 32 - 1, minDelay: te.minDelay && LAST_TE_VALUE };
 }
 
 /** Those for which `codes` has a type. RFC 7308 §2.3.1: routers differ in which form of groups they read, so both go. */
 export function teSubTlvs(own: PathAttributes, codes: TeCodes, tlv: (type: number, value: Buffer) => Buffer): Buffer[] {
   const { teMetric, affinities, srlgs, delay, delayRange } = configuredTe(own);
   const values: Partial<Record<TeCodes[number], Buffer>> = {
-    ...(teMetric !== undefined && { teMetric: u32(teMetric), shortTeMetric: u24(Math.min(teMetric, 2 ** 24 - 1)) }),
+    ...(teMetric !== undefined && { teMetric: u32(teMetric), shortTeMetric: u24(Math.min(teMetric, LAST_TE_VALUE)) }),
     adminGroup: affinities && u32(affinities[0]!),
     extendedGroups: affinities && words(...affinities),
     srlgs: srlgs && words(...srlgs),

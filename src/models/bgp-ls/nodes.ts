@@ -2,10 +2,12 @@
 import type { ViewSource } from '../../audit/index.js';
 import type { LearnedRouter } from '../../igp/index.js';
 import { formatRange, labelAt } from '../../sr/sids/label-block.js';
+import { pathAttributesOf, type PathAttributesByUse } from '../../sr/topology/attributes.js';
 import type { DataAt, State } from '../../yang/index.js';
 
 type NodeData = State<'/sr-agent-topology:topology/database/node'>;
 type LinkData = DataAt<NodeData, 'link'>;
+type TeShower = (te: PathAttributesByUse | undefined) => LinkData['te'];
 
 /** A router or a LAN, with what each of its scopes says of it. */
 interface HeardNode {
@@ -37,10 +39,10 @@ export function heardNodes(sources: readonly ViewSource[]): Map<string, HeardNod
   return byId;
 }
 
-export function heardNodeState(nodes: readonly HeardNode[]): NodeData {
+export function heardNodeState(nodes: readonly HeardNode[], teOf: TeShower): NodeData {
   const [router, views] = [chiefOf(nodes[0]!), nodes.flatMap((node) => node.views)];
   const own = views.flatMap(({ sids }) => sids).filter((sid) => sid.node && !sid.readvertised && sid.algorithm === 0);
-  const links = new Map(nodes.flatMap(linksOf).map((link) => [JSON.stringify(link), link]));
+  const links = new Map(nodes.flatMap((node) => linksOf(node, teOf)).map((link) => [JSON.stringify(link), link]));
   return {
     id: nodes[0]!.id,
     name: router.name,
@@ -60,11 +62,11 @@ export function heardNodeState(nodes: readonly HeardNode[]): NodeData {
 }
 
 /** A link that is in two scopes is listed once. Its `address` tells it from a parallel one. */
-function linksOf(node: HeardNode): (Omit<LinkData, 'position'> & { address: string | undefined })[] {
+function linksOf(node: HeardNode, teOf: TeShower): (Omit<LinkData, 'position'> & { address: string | undefined })[] {
   const { srgb = [] } = chiefOf(node);
   return node.views
     .flatMap(({ links }) => links)
-    .flatMap(({ to, metric, interface: name, localAddress, adjacencySids = [] }) => {
+    .flatMap(({ to, metric, interface: name, localAddress, adjacencySids = [], attributes }) => {
       const far = node.others.get(to);
       if (!far) return [];
       const sids = adjacencySids.flatMap(({ label, index, backup = false, group = false }) => {
@@ -76,6 +78,7 @@ function linksOf(node: HeardNode): (Omit<LinkData, 'position'> & { address: stri
         'neighbor-id': far.id,
         interface: name,
         metric,
+        te: teOf(attributes && pathAttributesOf(attributes)),
         'adjacency-sid': [...new Map(sids).values()],
         address: localAddress,
       };

@@ -1,4 +1,5 @@
 /** Traffic engineering, Flex-Algo and SRv6, as sr-agent-igp shows them. */
+import { groupsOf } from '../../sr/topology/affinities.js';
 import { attributesFor, STANDARD_APPLICATIONS } from '../../sr/topology/attributes.js';
 import type { Affinities, Depth, FlexAlgoDefinition, LinkAttributes } from '../../sr/topology/attributes.js';
 import type { RouterAttributes, Srv6AdjacencySid, Srv6Sid, TeAttributes } from '../../sr/topology/attributes.js';
@@ -77,14 +78,6 @@ export function routerAttributesData(attributes: RouterAttributes, budget: Value
   };
 }
 
-function groupsOf(words: Affinities | undefined): number[] | undefined {
-  return words?.flatMap((word, at) => {
-    const groups = [];
-    for (let bit = 0; bit < 32; bit++) if ((word >>> bit) & 1) groups.push(32 * at + bit);
-    return groups;
-  });
-}
-
 function teData(te: TeAttributes): TeData {
   const rate = (bytes: number | undefined): `${bigint}` | undefined =>
     bytes === undefined ? undefined : `${BigInt(Math.round(bytes))}`;
@@ -92,7 +85,7 @@ function teData(te: TeAttributes): TeData {
   const measures = Object.entries({ delay, 'min-max-delay': delayRange, loss });
   return {
     'te-metric': te.teMetric,
-    affinity: groupsOf(te.affinities),
+    affinity: te.affinities && groupsOf(te.affinities),
     srlg: te.srlgs && unique(te.srlgs),
     'max-bandwidth': rate(te.maxBandwidth),
     'max-reservable-bandwidth': rate(te.maxReservableBandwidth),
@@ -116,9 +109,9 @@ function definitionData(definition: FlexAlgoDefinition): DefinitionData {
     'metric-type': METRIC_TYPES[metricType] ?? metricType,
     'calculation-type': calculationType,
     priority,
-    'exclude-any': groupsOf(definition.excludeAny),
-    'include-any': groupsOf(definition.includeAny),
-    'include-all': groupsOf(definition.includeAll),
+    'exclude-any': definition.excludeAny && groupsOf(definition.excludeAny),
+    'include-any': definition.includeAny && groupsOf(definition.includeAny),
+    'include-all': definition.includeAll && groupsOf(definition.includeAll),
     'exclude-srlg': excludeSrlgs && unique(excludeSrlgs),
     'prefix-metric': flags?.prefixMetric ?? false,
     'unknown-flag': flags?.unknown,

@@ -20,8 +20,12 @@ export { topologyReader } from './topology-config.js';
 const LINK_BFD = both.path('/sr-agent-topology:topology/local-node/link/bfd');
 const LOCAL_SIDS = both.path('/sr-agent-sids:sids/local-sids');
 
-export function topologyArea({ linkStatus, adjacencySids }: Topology, { reporter }: AreaContext): ModelArea {
+export function topologyArea(
+  { linkStatus, adjacencySids, affinities }: Topology,
+  { reporter }: AreaContext,
+): ModelArea {
   linkStatus.changed.on((name) => reporter.stateChanged(LINK_BFD, [name]));
+  affinities.changed.on(() => reporter.stateChanged(DATABASE_NODE));
   adjacencySids.faultChanged.on(() => reporter.stateChanged(LOCAL_SIDS));
   return {
     state: [
@@ -40,6 +44,7 @@ export function pathsArea(
   paths: Paths,
   interfaces: InterfaceTable,
   bgpLs: BgpLs,
+  affinities: Topology['affinities'],
   { reporter }: AreaContext,
 ): ModelArea {
   bgpLs.routersChanged.on(() => reporter.stateChanged(DATABASE_NODE));
@@ -56,7 +61,7 @@ export function pathsArea(
   });
   const state = [
     mappingState,
-    () => topologyState(routes, bgpLs),
+    () => topologyState(routes, bgpLs, affinities),
     ribState,
     labelState,
     coverageState,

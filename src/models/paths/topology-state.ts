@@ -9,6 +9,7 @@ import { nameOf, type Edge, type Vertex } from '../../sr/topology/elements.js';
 import type { Network } from '../../sr/topology/network.js';
 import type { DataAt, State } from '../../yang/index.js';
 import { heardNodes, heardNodeState } from '../bgp-ls/nodes.js';
+import { teState, type Namer } from './link-attributes.js';
 import type { RouteState } from './route-state.js';
 
 export const DATABASE = both.path('/sr-agent-topology:topology/database');
@@ -16,7 +17,7 @@ export const DATABASE_NODE = both.path(`${DATABASE}/node`);
 
 type NodeData = State<typeof DATABASE_NODE>;
 
-export function topologyState(routes: RouteState, bgpLs: BgpLs): StateProvider[] {
+export function topologyState(routes: RouteState, bgpLs: BgpLs, names: Namer): StateProvider[] {
   const { directory } = routes.paths.plane;
   return [
     both.state(DATABASE, ['gadag-root'], () => {
@@ -26,17 +27,17 @@ export function topologyState(routes: RouteState, bgpLs: BgpLs): StateProvider[]
     both.state(DATABASE_NODE, 'all', function* ({ keys: [wanted] }) {
       for (const id of wanted === undefined ? directory.network.graph.vertices.map((each) => each.id) : [wanted]) {
         const vertex = directory.network.graph.withId(id);
-        if (vertex) yield { keys: [id] as const, value: nodeState(directory, vertex) };
+        if (vertex) yield { keys: [id] as const, value: nodeState(directory, vertex, names) };
       }
       for (const [id, nodes] of heardNodes(bgpLs.sources)) {
         if (id === (wanted ?? id) && !directory.network.graph.withId(id))
-          yield { keys: [id] as const, value: heardNodeState(nodes) };
+          yield { keys: [id] as const, value: heardNodeState(nodes, (te) => teState(te, names)) };
       }
     }),
   ];
 }
 
-function nodeState(directory: Directory, vertex: Vertex): NodeData {
+function nodeState(directory: Directory, vertex: Vertex, names: Namer): NodeData {
   const { network } = directory;
   const { attributes, reports } = vertex;
   const standard = directory.ribFor(4).toRouter(vertex);
@@ -68,7 +69,11 @@ function nodeState(directory: Directory, vertex: Vertex): NodeData {
     prefix: [...new Set(prefixes)],
     link: vertex.edges
       .filter((edge) => network.carries(edge))
-      .map((edge, at): DataAt<NodeData, 'link'> => ({ position: at + 1, ...linkState(network, edge) })),
+      .map((edge, at): DataAt<NodeData, 'link'> => ({
+        position: at + 1,
+        ...linkState(network, edge),
+        te: teState(edge.link.te, names),
+      })),
   };
 }
 

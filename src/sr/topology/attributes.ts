@@ -67,6 +67,9 @@ export interface PathAttributes extends Pick<TeAttributes, 'teMetric' | 'affinit
   readonly minDelay?: number;
 }
 
+/** What may be configured, as sr-agent-topology has it. The first is for a TE metric and for a delay. */
+export const [LAST_TE_VALUE, MOST_SRLGS] = [2 ** 24 - 1, 64];
+
 /** The applications that compute paths here. */
 export const PATH_USES = ['sr-policy', 'lfa', 'flex-algo'] as const;
 
@@ -95,8 +98,8 @@ export const forEveryUse = (te: PathAttributes | undefined): PathAttributesByUse
 /** A configured delay is the least, the average and the greatest alike. */
 export function configuredTe({ minDelay, ...rest }: PathAttributes): TeAttributes {
   if (minDelay === undefined) return rest;
-  const [delay, delayRange] = [{ value: minDelay }, { min: minDelay, max: minDelay }];
-  return { ...rest, delay: { ...delay, anomalous: false }, delayRange: { ...delayRange, anomalous: false } };
+  const delayRange = { min: minDelay, max: minDelay, anomalous: false };
+  return { ...rest, delay: { value: minDelay, anomalous: false }, delayRange };
 }
 
 /** As a router would advertise a link that has these in its configuration. */

@@ -119,7 +119,7 @@ export class Ospfv2Advertiser implements Advertiser<LsaContent> {
         const te = overloaded ? asLastResort(ownTeOf(adjacency)) : ownTeOf(adjacency);
         const sids = (sr && adjacency.adjacencySids) ?? [];
         put(`link ${farEnd}`, OPAQUE_TYPE.link, linkBody(link, sids, iface.network.transit, te));
-        // RFC 9492 §12.3, for routers that read no other. FRR 8's TE database cannot take one of an unnumbered link.
+        // RFC 9492 §12.3, for routers that read no other. FRR 8.4.4 with TE on would crash at one without an address.
         const legacy = te && adjacency.localAddress ? teLinkBody(link, adjacency.remoteAddress, te) : undefined;
         put(`te ${farEnd}`, OPAQUE_TYPE.te, legacy);
         hasTeLsa ||= legacy !== undefined;
