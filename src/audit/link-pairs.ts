@@ -1,6 +1,8 @@
 /** An IGP advertises each direction of a link by itself. This finds which two are one link. */
 import { bitsOf, familyOf, parsePrefix } from '../common/address.js';
+import { same } from '../common/same.js';
 import type { LearnedLink } from '../igp/index.js';
+import { attributesFor } from '../sr/topology/attributes.js';
 import type { ViewScope } from './view.js';
 
 /** Where two routers disagree on how many links they have, the odd ones lack a direction. */
@@ -56,13 +58,16 @@ function paired(there: readonly LearnedLink[], back: readonly LearnedLink[]): Li
   ];
 }
 
+/** Unlike its metrics, they are a link's own, whichever way it is taken. */
+const srlgsOf = ({ attributes }: LearnedLink): unknown => attributes && attributesFor(attributes, 'lfa')?.srlgs;
+
 function likenessOf(a: LearnedLink, b: LearnedLink): number {
   const names = (from: LearnedLink, to: LearnedLink): boolean =>
     (from.remoteAddress !== undefined && from.remoteAddress === to.localAddress) ||
     (!!from.attributes?.remoteId && from.attributes.remoteId === to.attributes?.localId);
   if (names(a, b) || names(b, a)) return CERTAIN;
   const near = nearness(a.localAddress ?? a.remoteAddress, b.localAddress ?? b.remoteAddress);
-  return 2 * near + Number(a.metric === b.metric);
+  return 4 * near + 2 * Number(a.metric === b.metric) + Number(same(srlgsOf(a), srlgsOf(b)));
 }
 
 function nearness(a: string | undefined, b: string | undefined): number {

@@ -223,21 +223,24 @@ describe('the attributes of a link', () => {
     );
   });
 
-  it('do not reach the topology, so that a new delay computes no route again', () => {
+  it('reach the topology for the applications that may use them, and only if paths are chosen by them', () => {
     const rig = new Rig('isis');
     const [a, b] = rig.line(2);
     rig.start();
     b.crash();
-    const [first, second] = [1, 2].map((delay) => {
-      a.hear(
-        b,
-        isis.lsp(`${sample.NODE_2}-00`, [isis.link(NODE_1, 10, isisTlv(33, words(delay)))], { sequence: 100 + delay }),
-      );
+    let sequence = 100;
+    const heard = (...subs) => {
+      a.hear(b, isis.lsp(`${sample.NODE_2}-00`, [isis.link(NODE_1, 10, subs.join(''))], { sequence: ++sequence }));
       rig.run(0.1);
-      assert.equal(a.routers.viewsOf(systemIdOf(2))[0].links[0].attributes.legacy.delay.value, delay);
-      return a.topology.get(systemIdOf(2));
-    });
-    assert.deepEqual(first, second);
+      return JSON.parse(JSON.stringify(a.topology.get(systemIdOf(2)).links[0]));
+    };
+    const [average, least] = [isisTlv(33, words(20)), isisTlv(34, words(10, 30))];
+    const older = (te) => ({ 'sr-policy': te, lfa: te });
+    assert.deepEqual(heard(isisTlv(36, words(1)), isisTlv(9, GIGA), isisTlv(3, words(0))), heard());
+    assert.deepEqual(heard(average, least).te, older({ minDelay: 10 }));
+    assert.deepEqual(heard(least, isisTlv(16, '81 00 10')).te['flex-algo'], { minDelay: 10 });
+    assert.deepEqual(heard(isisTlv(16, '00 00', average)).te, older({ minDelay: 20 }));
+    assert.deepEqual(heard(isisTlv(16, '01 00 10', isisTlv(14, words(1, 0)))).te, { 'flex-algo': { affinities: [1] } });
   });
 });
 
