@@ -16,10 +16,10 @@ async function attributesAt(client) {
   const all = nodes.flatMap(({ name, link }) =>
     list(link).flatMap(({ neighbor, te }) => {
       if (!te) return [];
-      const { application, ...first } = te[0];
+      const [first] = te;
       assert.deepEqual(
         te,
-        USES.map((each) => ({ application: each, ...first })),
+        USES.map((each) => ({ ...first, application: each })),
       );
       return [`${name}>${neighbor}`, first['te-metric'], first.delay, first.affinity, first.srlg]
         .map((each) => each ?? '-')
@@ -65,10 +65,9 @@ for (const [igp, models] of [
         const expected = parse(file(igp, models)).links;
         Object.assign(expected[0], { affinities: [3, 40], srlgs: [7, 8] });
         expected[1].srlgs.B = [9];
-        assert.deepEqual(
-          JSON.parse(data.lab).links.map(({ 'adjacency-sids': _, ...link }) => link),
-          expected,
-        );
+        const { links } = JSON.parse(data.lab);
+        for (const link of links) delete link['adjacency-sids'];
+        assert.deepEqual(links, expected);
         assert.doesNotMatch(String(data.caveat), /attributes|delay/);
       });
     });

@@ -44,7 +44,7 @@ export function writtenTeOf(
 /** Each is one value, or a map by node where the ends differ. */
 export function teSettingsOfWire(ends: readonly (readonly [name: string, te: WrittenTe])[]): Record<string, unknown> {
   return Object.fromEntries(
-    TE_KEYS.map((key) => {
+    TE_KEYS.map((key): [string, unknown] => {
       const first = ends[0]![1][key];
       if (ends.every(([, te]) => same(te[key], first))) return [key, first];
       return [key, Object.fromEntries(ends.flatMap(([name, te]) => (te[key] === undefined ? [] : [[name, te[key]]])))];
