@@ -1,5 +1,5 @@
 /** `sr-agent what-if`: what a failure or another metric does to the paths between all routers. */
-import { Command, type ParseOptionsResult } from 'commander';
+import { Command, InvalidArgumentError, type ParseOptionsResult } from 'commander';
 import type { NamedLink, WhatIfAnswer, WhatIfQuestion } from '../audit/index.js';
 import { printable } from '../common/text.js';
 import { addCaptureOptions, refuseMixedOptions, warnOf, type CaptureFlags } from './captures.js';
@@ -12,6 +12,7 @@ import { answerLines } from './what-if/text.js';
 interface WhatIfOptions extends NodeChoice, CaptureFlags {
   readonly failNode?: string[];
   readonly everyLink?: boolean;
+  readonly algorithm?: number;
   readonly json?: boolean;
 }
 
@@ -56,6 +57,12 @@ class WhatIfCommand extends Command {
   }
 }
 
+function algorithmOf(text: string): number {
+  const algorithm = /^\d{1,3}$/.test(text) ? Number(text) : NaN;
+  if (algorithm === 0 || (algorithm >= 128 && algorithm <= 255)) return algorithm;
+  throw new InvalidArgumentError('It must be 0, or a whole number from 128 to 255.');
+}
+
 export function registerWhatIf(program: Command): void {
   const command = new WhatIfCommand('what-if').copyInheritedSettings(program);
   program.addCommand(command);
@@ -71,6 +78,7 @@ export function registerWhatIf(program: Command): void {
     })
     .option('--metric <A> <B> <N>', 'the metric from A to B is N; the way back keeps its own')
     .option('--every-link', 'rank the failures of single links, on top of any changes')
+    .option('--algorithm <N>', 'the paths of this flexible algorithm, instead of the shortest ones', algorithmOf)
     .option('--json', 'print the answer as JSON');
   addNodeOptions(addCaptureOptions(command))
     .addHelpText(
@@ -84,7 +92,8 @@ export function registerWhatIf(program: Command): void {
     )
     .action(async (files: string[], options: WhatIfOptions) => {
       const { failLinks, metrics } = command;
-      const question = { failLinks, metrics, failNodes: options.failNode ?? [], everyLink: options.everyLink ?? false };
+      const { failNode: failNodes = [], everyLink = false, algorithm } = options;
+      const question = { failLinks, metrics, failNodes, everyLink, algorithm };
       if (failLinks.length + metrics.length + question.failNodes.length === 0 && !question.everyLink)
         command.error('error: give --fail-link A B, --fail-node A, --metric A B N or --every-link');
       refuseMixedOptions(command, files);

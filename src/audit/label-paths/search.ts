@@ -1,7 +1,8 @@
 /** Finds the breaks of a view. Most SIDs are proven sound, and only the others are walked. */
 import { each, type Steps } from '../../common/steps.js';
+import { isFlexible } from '../../sr/sids/binding.js';
 import { routersOf } from '../routers.js';
-import { domainOf, flexAlgoOf, isFlexAlgo, Offers, Routes, type RoutingDomain } from '../routing/index.js';
+import { domainOf, flexAlgoOf, Offers, Routes, type RoutingDomain } from '../routing/index.js';
 import type { NetworkView } from '../view.js';
 import { Allowance } from './allowance.js';
 import { compareSids, PathBreaks } from './breaks.js';
@@ -26,7 +27,7 @@ export function* labelDomainsOf(view: Pick<NetworkView, 'sources'>): Steps<Label
 }
 
 export const domainIn = (domain: RoutingDomain, algorithm: number): RoutingDomain =>
-  isFlexAlgo(algorithm) ? flexAlgoOf(domain, algorithm) : domain;
+  isFlexible(algorithm) ? flexAlgoOf(domain, algorithm) : domain;
 
 export function* breaksIn(labels: LabelDomain, mostWork: number): Steps<PathBreaks> {
   const [breaks, allowance] = [new PathBreaks(labels), new Allowance(mostWork)];

@@ -1,20 +1,13 @@
 /** The label paths that are not followed, and how the coverage says so. */
 import { familyOf } from '../../common/address.js';
 import { each, type Steps } from '../../common/steps.js';
-import { isPrefix } from '../../sr/sids/binding.js';
+import { isFlexible, isPrefix } from '../../sr/sids/binding.js';
 import { IPV6_TOPOLOGY, topologyOfScope } from '../../sr/topology/topologies.js';
-import {
-  definitionIn,
-  domainOf,
-  isFlexAlgo,
-  type FloodedRegion,
-  type GraphPlace,
-  type RoutingDomain,
-} from '../routing/index.js';
+import { definitionIn, domainOf, type FloodedRegion, type GraphPlace, type RoutingDomain } from '../routing/index.js';
 import type { NetworkView } from '../view.js';
 
 /** RFC 8402 §3.1.1 has SPF and strict SPF. Nothing says what the algorithms from 2 to 127 are. */
-export const isFollowed = (algorithm: number): boolean => algorithm <= 1 || isFlexAlgo(algorithm);
+export const isFollowed = (algorithm: number): boolean => algorithm <= 1 || isFlexible(algorithm);
 
 /** The ids that two routers are known to fight over. That is an error of its own. */
 export const contestedIn = ({ source }: RoutingDomain): string[] =>
@@ -77,7 +70,7 @@ function* addUnfollowed(domain: RoutingDomain, found: Set<string>): Steps {
     for (const algorithm of [...used].sort((a, b) => a - b)) {
       const paths = `the label paths of algorithm ${algorithm} in ${name}`;
       if (!isFollowed(algorithm)) found.add(`${paths}, as that algorithm is unknown`);
-      else if (isFlexAlgo(algorithm) && !definitionIn(domain, flooding, algorithm))
+      else if (isFlexible(algorithm) && !definitionIn(domain, flooding, algorithm))
         found.add(`${paths} ${flooding.name}, where it has no definition that is understood`);
     }
   }

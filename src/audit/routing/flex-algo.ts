@@ -1,85 +1,93 @@
-/** A domain as a flexible algorithm has it (RFC 9350 §13). */
-import { ipv4ToNumber } from '../../common/address.js';
+/** A domain as a flexible algorithm has it. The rules are those by which this node computes its own paths. */
 import type { LearnedRouter } from '../../igp/index.js';
-import { attributesFor, type Affinities, type FlexAlgoDefinition } from '../../sr/topology/attributes.js';
-import { isExternal } from '../../sr/topology/route-types.js';
-import type { AdvertisedPrefix } from '../../sr/topology/types.js';
-import type { PrefixOrigin, RoutingDomain } from './domain.js';
-import type { FloodedRegion, GraphEdge } from './graph.js';
+import { pathAttributesOf, type FlexAlgoDefinition } from '../../sr/topology/attributes.js';
+import { advertisedUnder, metricUnder, objectionTo, takesPart, winnerOf } from '../../sr/topology/flex-algo.js';
+import type { RoutingDomain } from './domain.js';
+import type { DomainRouter, FloodedRegion, GraphPlace } from './graph.js';
 
-const METRIC_TYPE = { igp: 0, delay: 1, te: 2 };
-
-export const isFlexAlgo = (algorithm: number): boolean => algorithm >= 128;
-
-const rankOf = ({ systemId, routerId = '0.0.0.0' }: LearnedRouter): number =>
-  systemId === undefined ? ipv4ToNumber(routerId) : parseInt(systemId.replaceAll('.', ''), 16);
-
-/** §5.3: the highest priority wins, and then the highest id. Undefined if there is none, or the winner is not understood. */
+/** The definition that wins among the routers that are `heard`. Undefined if there is none, or it is not understood. */
 export function definitionIn(
   domain: RoutingDomain,
   flooding: FloodedRegion,
   algorithm: number,
+  isHeard: (router: DomainRouter) => boolean = () => true,
 ): FlexAlgoDefinition | undefined {
-  const offered = domain.graphs
+  const candidates = domain.graphs
     .filter((graph) => graph.flooding === flooding)
-    .flatMap(({ places }) => places.filter(({ report }) => report.attributes?.flexAlgos))
+    .flatMap(({ places }) => places.filter(({ report, router }) => report.attributes?.flexAlgos && isHeard(router)))
     .flatMap(({ report }) => {
       const definition = report.attributes!.flexAlgos!.find((each) => each.algorithm === algorithm);
-      return definition ? { definition, rank: rankOf(report) } : [];
+      return definition ? { definition, originator: report } : [];
     });
-  const winner = offered.sort((a, b) => b.definition.priority - a.definition.priority || b.rank - a.rank)[0];
-  return winner && isUnderstood(winner.definition) ? winner.definition : undefined;
+  const winner = winnerOf(candidates);
+  return winner && !objectionTo(winner.definition) ? winner.definition : undefined;
 }
 
-const isUnderstood = ({ metricType, calculationType, flags, unknownSubTlvs }: FlexAlgoDefinition): boolean =>
-  metricType <= METRIC_TYPE.te && calculationType === 0 && !flags?.unknown.length && !unknownSubTlvs?.length;
+/** By router, a number that those share which links of the region join. */
+function partsOf(domain: RoutingDomain, flooding: FloodedRegion): Int32Array {
+  const parts = new Int32Array(domain.routers.length);
+  for (const first of domain.routers) {
+    const found = parts[first.index] === 0 ? [first] : [];
+    parts[first.index] ||= first.index + 1;
+    for (const { places } of found) {
+      for (const { graph, vertex } of places.filter((place) => place.graph.flooding === flooding)) {
+        for (const { index, to } of graph.edgesFrom(vertex)) {
+          if (parts[to.router.index] !== 0 || domain.metricsOf(graph)[index] === Infinity) continue;
+          parts[to.router.index] = first.index + 1;
+          found.push(to.router);
+        }
+      }
+    }
+  }
+  return parts;
+}
 
-/** A scope without a definition has no prefixes in it, so paths end before it as if it were not in the view. */
-export function flexAlgoOf(domain: RoutingDomain, algorithm: number): RoutingDomain {
-  const definitions = new Map<FloodedRegion, FlexAlgoDefinition | undefined>();
-  const definitionOf = (flooding: FloodedRegion): FlexAlgoDefinition | undefined => {
-    if (!definitions.has(flooding)) definitions.set(flooding, definitionIn(domain, flooding, algorithm));
-    return definitions.get(flooding);
+/** After a failure, a router goes by the definitions of those that are left, and that it has not been cut off from. */
+function electionsIn(
+  domain: RoutingDomain,
+  algorithm: number,
+  intact: RoutingDomain | undefined,
+): (place: GraphPlace) => FlexAlgoDefinition | undefined {
+  const regions = new Map<FloodedRegion, (router: DomainRouter) => FlexAlgoDefinition | undefined>();
+  const electionOf = (flooding: FloodedRegion): ((router: DomainRouter) => FlexAlgoDefinition | undefined) => {
+    if (!intact) {
+      const definition = definitionIn(domain, flooding, algorithm);
+      return () => definition;
+    }
+    const [before, after] = [partsOf(intact, flooding), partsOf(domain, flooding)];
+    const winners = new Map<number, FlexAlgoDefinition | undefined>();
+    return ({ index }) => {
+      const isHeard = (other: DomainRouter): boolean =>
+        domain.has(other) && (after[other.index] === after[index] || before[other.index] !== before[index]);
+      if (!winners.has(after[index]!)) winners.set(after[index]!, definitionIn(domain, flooding, algorithm, isHeard));
+      return winners.get(after[index]!);
+    };
   };
-  const takesPart = ({ algorithms, pseudonode }: LearnedRouter): boolean =>
-    pseudonode === true || algorithms?.includes(algorithm) === true;
+  return ({ graph: { flooding }, router }) => {
+    if (!regions.has(flooding)) regions.set(flooding, electionOf(flooding));
+    return regions.get(flooding)!(router);
+  };
+}
+
+/**
+ * A scope without a definition has no prefixes in it, so paths end before it as if it were not in the view. `intact` is
+ * the domain before its failures, if it has any.
+ */
+export function flexAlgoOf(domain: RoutingDomain, algorithm: number, intact?: RoutingDomain): RoutingDomain {
+  const definitionAt = electionsIn(domain, algorithm, intact);
+  const isMember = (report: LearnedRouter): boolean => takesPart(report, report.algorithms, algorithm);
   return domain.varied({
-    isAbsent: ({ places }) => !places.some(({ report }) => takesPart(report)),
-    metricOf(edge, metric) {
-      const definition = definitionOf(edge.from.graph.flooding);
-      if (!definition || !takesPart(edge.from.report) || !takesPart(edge.to.report)) return Infinity;
-      return edge.from.report.pseudonode ? metric : metricUnder(definition, edge, metric);
+    isAbsent: ({ places }) => !places.some(({ report }) => isMember(report)),
+    metricOf({ from, to, link }, igpMetric) {
+      const definition = definitionAt(from);
+      if (!definition || !isMember(from.report) || !isMember(to.report)) return Infinity;
+      const attributes = link.attributes && pathAttributesOf(link.attributes)?.['flex-algo'];
+      return metricUnder(definition, { from: from.report, to: to.report, igpMetric, attributes });
     },
-    advertisedOf(origin) {
-      const definition = definitionOf(origin.place.graph.flooding);
-      return definition && takesPart(origin.place.report) ? advertisedUnder(definition, origin) : undefined;
+    advertisedOf({ place, advertised }) {
+      const definition = isMember(place.report) ? definitionAt(place) : undefined;
+      const metrics = place.report.attributes?.flexAlgoMetrics?.get(advertised.prefix);
+      return definition && advertisedUnder(definition, advertised, metrics);
     },
   });
-}
-
-function metricUnder(definition: FlexAlgoDefinition, { link }: GraphEdge, igpMetric: number): number {
-  const { excludeAny = [], excludeSrlgs = [], includeAny, includeAll = [], metricType } = definition;
-  const attributes = link.attributes && attributesFor(link.attributes, 'flex-algo');
-  const { affinities = [], srlgs = [] } = attributes ?? {};
-  const hasAny = (groups: Affinities): boolean => groups.some((word, at) => (word & (affinities[at] ?? 0)) !== 0);
-  const lacksAny = (groups: Affinities): boolean => groups.some((word, at) => (word & ~(affinities[at] ?? 0)) !== 0);
-  if (hasAny(excludeAny) || srlgs.some((srlg) => excludeSrlgs.includes(srlg))) return Infinity;
-  if ((includeAny?.length && !hasAny(includeAny)) || lacksAny(includeAll)) return Infinity;
-  if (metricType === METRIC_TYPE.igp) return igpMetric;
-  return (metricType === METRIC_TYPE.delay ? attributes?.delayRange?.min : attributes?.teMetric) ?? Infinity;
-}
-
-/** §13.1: with the M flag, what comes from another area or protocol counts only with the algorithm's own metric. */
-function advertisedUnder(
-  { algorithm, flags }: FlexAlgoDefinition,
-  { place, advertised }: PrefixOrigin,
-): AdvertisedPrefix | undefined {
-  if (!flags?.prefixMetric || !advertised.readvertised) return advertised;
-  const metrics = place.report.attributes?.flexAlgoMetrics?.get(advertised.prefix);
-  const own = metrics?.find((each) => each.algorithm === algorithm);
-  if (!own) return undefined;
-  const { routeType } = advertised;
-  const kind = routeType?.startsWith('nssa') ? 'nssa' : 'external';
-  const type = isExternal(advertised) ? (`${kind}-${own.type2 ? 2 : 1}` as const) : routeType;
-  return { ...advertised, metric: own.metric, routeType: type };
 }

@@ -4,7 +4,7 @@
  * to one prefix, and `IpRoutes` adds summaries and default routes. sr/ has the same rules for one router alone.
  */
 export { isRouter, type PrefixOrigin, type RoutingDomain, type Variation } from './domain.js';
-export { definitionIn, flexAlgoOf, isFlexAlgo } from './flex-algo.js';
+export { definitionIn, flexAlgoOf } from './flex-algo.js';
 export type {
   Distances,
   DomainRouter,

@@ -1,14 +1,17 @@
 /** The algorithms that routers list, against the SIDs that they advertise and the definitions that they share. */
-import { ipv4ToNumber } from '../../common/address.js';
 import { each, type Steps } from '../../common/steps.js';
 import { isFlexible } from '../../sr/sids/binding.js';
 import { addTo, compare } from '../../sr/sids/intervals.js';
 import { groupOf } from '../../sr/sids/tally.js';
+import { groupsOf } from '../../sr/topology/affinities.js';
 import type { FlexAlgoDefinition } from '../../sr/topology/attributes.js';
+import { compareCandidates, winnerOf } from '../../sr/topology/flex-algo.js';
+import type { FlexAlgoCandidate } from '../../sr/topology/participation.js';
 import { baseOfScope } from '../../sr/topology/topologies.js';
 import { isUnlisted, passesOn } from '../claims.js';
 import type { Finding } from '../finding.js';
 import { algorithmsIn, type Appearance, type ViewRouter } from '../routers.js';
+import { domainOf, type FloodedRegion } from '../routing/index.js';
 import type { ViewScope } from '../view.js';
 import { agreeing, FEW, idOf, listed, named, namesOf, sorted, type JudgedDomain, type FindingGroup } from './domain.js';
 
@@ -95,9 +98,8 @@ export function* unlistedAlgorithms({ routers }: JudgedDomain): Steps<FindingGro
   );
 }
 
-interface Definer {
+interface Definer extends FlexAlgoCandidate {
   readonly router: ViewRouter;
-  readonly definition: FlexAlgoDefinition;
 }
 
 /** One Flex-Algo in one area or level. */
@@ -111,11 +113,6 @@ interface FlexAlgo {
 
 const METRIC_TYPES = ['IGP', 'delay', 'TE'];
 
-const groupsIn = (words: readonly number[] = []): number[] =>
-  words.flatMap((word, at) =>
-    Array.from({ length: 32 }, (_, bit) => 32 * at + bit).filter((bit) => (word >>> (bit % 32)) & 1),
-  );
-
 /** All that decides the paths, by its name. The priority does not. */
 function termsOf(definition: FlexAlgoDefinition): Record<string, string> {
   const { metricType, calculationType, excludeAny, includeAny, includeAll, excludeSrlgs, flags } = definition;
@@ -124,24 +121,17 @@ function termsOf(definition: FlexAlgoDefinition): Record<string, string> {
   return {
     'metric type': METRIC_TYPES[metricType] ?? String(metricType),
     'calculation type': String(calculationType),
-    'exclude-any': text(groupsIn(excludeAny)),
-    'include-any': text(groupsIn(includeAny)),
-    'include-all': text(groupsIn(includeAll)),
+    'exclude-any': text(groupsOf(excludeAny ?? [])),
+    'include-any': text(groupsOf(includeAny ?? [])),
+    'include-all': text(groupsOf(includeAll ?? [])),
     'excluded SRLGs': text([...new Set(excludeSrlgs)].sort((a, b) => a - b)),
     flags: text([...(flags?.prefixMetric ? ['M'] : []), ...(flags?.unknown ?? [])]),
     'other sub-TLVs': text(unknown.sort()),
   };
 }
 
-/** RFC 9350 §5.3: the highest priority wins, and then the highest system id or router id. */
-function byRank(a: Definer, b: Definer): number {
-  const idOfRouter = ({ router: { systemId, routerId = '0.0.0.0' } }: Definer): string =>
-    systemId ?? String(routerId.includes(':') ? routerId : ipv4ToNumber(routerId)).padStart(10, '0');
-  return b.definition.priority - a.definition.priority || compare(idOfRouter(b), idOfRouter(a));
-}
-
 function dissentIn({ definers }: FlexAlgo): { readonly winner: Definer; readonly others: Definer[] } {
-  const winner = definers.reduce((best, definer) => (byRank(definer, best) < 0 ? definer : best));
+  const winner = winnerOf(definers)!;
   const terms = JSON.stringify(termsOf(winner.definition));
   return { winner, others: definers.filter(({ definition }) => JSON.stringify(termsOf(definition)) !== terms) };
 }
@@ -150,13 +140,13 @@ function dissentIn({ definers }: FlexAlgo): { readonly winner: Definer; readonly
 function differentDefinitions(all: readonly FlexAlgo[]): Finding {
   const [first, ...rest] = all
     .map((each) => ({ ...each, ...dissentIn(each) }))
-    .sort((a, b) => compare(a.place, b.place) || byRank(a.winner, b.winner));
+    .sort((a, b) => compare(a.place, b.place) || compareCandidates(a.winner, b.winner));
   const { algorithm, place, winner, others } = first!;
   const losers = sorted(others.map(({ router }) => router));
   const further = sorted(rest.flatMap((each) => each.others.map(({ router }) => router)));
   const places = [...new Set(rest.map((each) => each.place))].filter((each) => each !== place);
   const elsewhere = places.length > 0 ? ` They differ in ${listed(places)} too.` : '';
-  const other = others.toSorted(byRank)[0]!;
+  const other = others.toSorted(compareCandidates)[0]!;
   const [won, lost] = [termsOf(winner.definition), termsOf(other.definition)];
   const differing = Object.keys(won).filter((term) => won[term] !== lost[term]);
   const said = (terms: Record<string, string>): string => listed(differing.map((term) => `${term} ${terms[term]}`));
@@ -185,12 +175,32 @@ function noDefinition(all: readonly FlexAlgo[]): Finding {
   };
 }
 
+const hasFlexAlgo = ({ router: { algorithms, attributes } }: Appearance): boolean =>
+  attributes?.flexAlgos !== undefined || algorithms?.some(isFlexible) === true;
+
+/** By source, scope and id, who hears whom. A view may have several areas in level 1, and a configuration has no links. */
+function* regionsOf(all: readonly Appearance[]): Steps<Map<ViewScope, Map<string, FloodedRegion>>> {
+  const regions = new Map<ViewScope, Map<string, FloodedRegion>>();
+  for (const source of new Set(all.map(({ source }) => source))) {
+    for (const { name, places, flooding } of source.via === 'configuration' ? [] : (yield* domainOf(source)).graphs) {
+      const scope = source.scopes.find((each) => each.name === name)!;
+      if (!regions.has(scope)) regions.set(scope, new Map());
+      yield* each(places, ({ router }) => regions.get(scope)!.set(router.id, flooding));
+    }
+  }
+  return regions;
+}
+
 /** RFC 9350 §5.3: each area or level chooses its own definition. */
 export function* flexAlgos({ routers }: JudgedDomain): Steps<FindingGroup[]> {
-  const byScope = new Map<ViewScope, Map<number, FlexAlgo>>();
-  const entryOf = ({ source, scope }: Appearance, algorithm: number): FlexAlgo => {
-    if (!byScope.has(scope)) byScope.set(scope, new Map());
-    const known = byScope.get(scope)!;
+  const concerned: Appearance[] = [];
+  yield* each(routers.all, ({ appearances }) => concerned.push(...appearances.filter(hasFlexAlgo)));
+  const regions = yield* regionsOf(concerned);
+  const byRegion = new Map<FloodedRegion | ViewScope, Map<number, FlexAlgo>>();
+  const entryOf = ({ source, scope, id }: Appearance, algorithm: number): FlexAlgo => {
+    const region = regions.get(scope)?.get(id) ?? scope;
+    if (!byRegion.has(region)) byRegion.set(region, new Map());
+    const known = byRegion.get(region)!;
     const place = source.protocol.startsWith('ospf') ? `area ${scope.name}` : scope.name;
     if (!known.has(algorithm)) known.set(algorithm, { algorithm, place, scope, definers: [], members: [] });
     return known.get(algorithm)!;
@@ -201,13 +211,13 @@ export function* flexAlgos({ routers }: JudgedDomain): Steps<FindingGroup[]> {
       // A definition serves all topologies.
       if (baseOfScope(appearance.scope.name) !== appearance.scope.name) continue;
       for (const definition of attributes?.flexAlgos ?? [])
-        entryOf(appearance, definition.algorithm).definers.push({ router, definition });
+        entryOf(appearance, definition.algorithm).definers.push({ router, definition, originator: appearance.router });
       for (const algorithm of beyondArea || router.listener ? [] : algorithms)
         if (isFlexible(algorithm)) entryOf(appearance, algorithm).members.push(router);
     }
   });
   const [disputed, undefinedOnes] = [new Map<string, FlexAlgo[]>(), new Map<string, FlexAlgo[]>()];
-  for (const flexAlgo of [...byScope.values()].flatMap((known) => [...known.values()])) {
+  for (const flexAlgo of [...byRegion.values()].flatMap((known) => [...known.values()])) {
     const { algorithm, definers, scope } = flexAlgo;
     if (definers.length === 0 && !scope.partial) addTo(undefinedOnes, String(algorithm), flexAlgo);
     if (definers.length > 1 && dissentIn(flexAlgo).others.length > 0) addTo(disputed, String(algorithm), flexAlgo);

@@ -13,6 +13,8 @@ export interface WhatIfQuestion {
   readonly metrics?: readonly (NamedLink & { readonly metric: number })[];
   /** Ranks the failures of single links, on top of those changes. */
   readonly everyLink?: boolean;
+  /** A flexible algorithm, whose paths are meant instead of the shortest ones. */
+  readonly algorithm?: number;
 }
 
 /** One branch of a path that shares its load. */
@@ -90,6 +92,8 @@ export interface WhatIfAnswer {
     readonly links: number;
     /** From a router to a destination that it reaches now. */
     readonly paths: number;
+    /** The flexible algorithm that they are of. */
+    readonly algorithm?: number;
     readonly blind: readonly string[];
     readonly unseen: readonly string[];
   };

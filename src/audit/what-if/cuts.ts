@@ -8,7 +8,8 @@ import { isLan, type PhysicalLink } from './network.js';
  */
 export type Cut = 'bypassed' | 'severs' | 'partial';
 
-export function cutOf(domain: RoutingDomain, link: PhysicalLink): Cut {
+/** A flexible algorithm may prune one direction of a link. A path may then get round the ends, though nothing joins them. */
+export function cutOf(domain: RoutingDomain, link: PhysicalLink, isTwoWay: boolean): Cut {
   const edges = link.edges.filter(({ from }) => domain.graphs[from.graph.index] === from.graph);
   const joins = ({ from, to }: GraphEdge, onward: (place: GraphPlace) => readonly GraphPlace[]): boolean => {
     const seen = new Set<DomainRouter>([from.router]);
@@ -26,6 +27,6 @@ export function cutOf(domain: RoutingDomain, link: PhysicalLink): Cut {
   };
   if (edges.every((edge) => joins(edge, (place) => (place.report.overload ? [] : [place])))) return 'bypassed';
   // A router may take packets off a LAN in one level, and put them back in the other.
-  const isSimple = !isLan(link.far) || edges.length === 2;
+  const isSimple = isTwoWay && (!isLan(link.far) || edges.length === 2);
   return isSimple && !edges.some((edge) => joins(edge, ({ router }) => router.places)) ? 'severs' : 'partial';
 }

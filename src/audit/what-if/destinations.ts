@@ -6,7 +6,14 @@ import { addTo } from '../../sr/sids/intervals.js';
 import { sizeOf } from '../../sr/sids/label-block.js';
 import { IPV6_TOPOLOGY, topologyOfScope } from '../../sr/topology/topologies.js';
 import type { ViewRouter } from '../routers.js';
-import type { DomainRouter, GraphPlace, PrefixOrigin, RoutingDomain } from '../routing/index.js';
+import {
+  flexAlgoOf,
+  type DomainRouter,
+  type GraphPlace,
+  type PrefixOrigin,
+  type RoutingDomain,
+  type Variation,
+} from '../routing/index.js';
 import type { NetworkView } from '../view.js';
 import type { PhysicalNetwork } from './network.js';
 
@@ -31,7 +38,11 @@ export interface PathDestination {
 
 /** One source of the view. Its arrays go by `DomainRouter.index`. */
 export interface Terrain {
+  /** 0, or a flexible one. Those have paths only to their SIDs. */
+  readonly algorithm: number;
   readonly domain: RoutingDomain;
+  /** The same after a change, which may also change the definition that wins. */
+  after(change: Variation): RoutingDomain;
   readonly destinations: readonly PathDestination[];
   /** The size of the SRGB; 0 without segment routing. */
   readonly capacity: Int32Array;
@@ -45,10 +56,13 @@ const isOwned = ({ advertised, place }: PrefixOrigin): boolean =>
 const onlyListens = ({ listener, appearances }: ViewRouter): boolean =>
   listener && appearances.every(({ router }) => !router.sids.some(({ type }) => type === 'prefix-sid'));
 
-export function* terrainsOf({ sids }: NetworkView, network: PhysicalNetwork): Steps<Terrain[]> {
+export function* terrainsOf({ sids }: NetworkView, network: PhysicalNetwork, algorithm = 0): Steps<Terrain[]> {
   const terrains: Terrain[] = [];
   const earlier: { readonly domain: RoutingDomain; readonly routers: ReadonlySet<ViewRouter | undefined> }[] = [];
-  for (const domain of network.domains) {
+  for (const whole of network.domains) {
+    const domain = algorithm === 0 ? whole : flexAlgoOf(whole, algorithm);
+    const after = (change: Variation): RoutingDomain =>
+      algorithm === 0 ? whole.varied(change) : flexAlgoOf(whole.varied(change), algorithm, whole);
     const members = domain.routers.map((router) => network.routerOf(router));
     const takesPart = members.map((member) => member !== undefined && !onlyListens(member));
     // A static node without an SRGB has this node's.
@@ -57,8 +71,9 @@ export function* terrainsOf({ sids }: NetworkView, network: PhysicalNetwork): St
       const srgb = report.srgb?.length ? members[index]?.srgb : usual;
       return sizeOf(srgb ?? []);
     });
-    const indexOf = (prefix: string): number | undefined => sids.resolve(prefix)?.index;
-    const destinations = yield* destinationsOf(domain, indexOf, takesPart, [...new Set(capacity)]);
+    const indexOf = (prefix: string): number | undefined => sids.resolve(prefix, algorithm)?.index;
+    const standsForItself = algorithm === 0 ? takesPart : [];
+    const destinations = yield* destinationsOf(domain, indexOf, standsForItself, [...new Set(capacity)]);
     const others = [...earlier];
     const isSource = ({ index }: DomainRouter, { prefix }: PathDestination): boolean =>
       takesPart[index]! &&
@@ -66,7 +81,7 @@ export function* terrainsOf({ sids }: NetworkView, network: PhysicalNetwork): St
         (other) =>
           prefix !== undefined && other.routers.has(members[index]) && other.domain.originsOf(prefix).length > 0,
       );
-    terrains.push({ domain, destinations, capacity, isSource });
+    terrains.push({ algorithm, domain, after, destinations, capacity, isSource });
     earlier.push({ domain, routers: new Set(members) });
   }
   return withOneNameless(terrains, network);
@@ -86,7 +101,8 @@ function withOneNameless(terrains: readonly Terrain[], network: PhysicalNetwork)
 function* destinationsOf(
   domain: RoutingDomain,
   indexOf: (prefix: string) => number | undefined,
-  takesPart: readonly boolean[],
+  /** By router: it is a destination even if it has no SID. */
+  standsForItself: readonly boolean[],
   capacities: readonly number[],
 ): Steps<PathDestination[]> {
   const groups = new Map<string, { prefix: string; index: number | undefined }[]>();
@@ -106,7 +122,7 @@ function* destinationsOf(
     domain.prefixes(),
     (prefix) => {
       const index = indexOf(prefix);
-      if (index !== undefined) add(prefix, index);
+      if (index !== undefined && domain.originsOf(prefix).length > 0) add(prefix, index);
     },
     64,
   );
@@ -115,7 +131,7 @@ function* destinationsOf(
   yield* each(
     domain.routers,
     (router) => {
-      if (!takesPart[router.index] || reached.has(router)) return;
+      if (!standsForItself[router.index] || reached.has(router)) return;
       const hosts = router.places
         .flatMap(({ report }) => report.prefixes.map(({ prefix }) => prefix))
         .filter(isHostPrefix)

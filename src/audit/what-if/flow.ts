@@ -57,6 +57,8 @@ export class Flow {
         this.sends[index] = capacity > 0 || exact.outcome === 'delivered' ? all : ARRIVES;
         return exact;
       }
+      // RFC 9350 §14.1: nothing stands in for a flexible algorithm's path.
+      if (terrain.algorithm !== 0) return LOST;
       // A route that is lost takes its label along, so a default route is no way out.
       if (!this.lookup || router.report.pseudonode || (before && before.exact.at(router).outcome !== 'no-route'))
         return LOST;

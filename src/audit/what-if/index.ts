@@ -5,6 +5,7 @@
 import { InputError } from '../../common/errors.js';
 import type { Steps } from '../../common/steps.js';
 import type { NetworkView } from '../view.js';
+import { algorithmOf, flexAlgoLimits, otherAlgorithmsIn } from './algorithms.js';
 import type { WhatIfAnswer, WhatIfQuestion } from './answer.js';
 import { FlowComparison } from './comparison.js';
 import { terrainsOf, type Terrain } from './destinations.js';
@@ -30,8 +31,12 @@ export function* whatIf(
   const hasChanges = scenario.changes.size > 0;
   if (!hasChanges && !question.everyLink)
     throw new InputError('name a link or a router that fails, or a metric, or ask for every link');
-  const terrains = yield* terrainsOf(view, network);
-  const varied = new Map(terrains.map((terrain) => [terrain, terrain.domain.varied(scenario)]));
+  const algorithm = algorithmOf(question, network);
+  const terrains = yield* terrainsOf(view, network, algorithm);
+  function* terrainsIn(other: number): Steps<readonly Terrain[]> {
+    return other === algorithm ? terrains : yield* terrainsOf(view, network, other);
+  }
+  const varied = new Map(terrains.map((terrain) => [terrain, terrain.after(scenario)]));
   const [tally, ranking] = [new EffectTally(network), question.everyLink ? new Ranking(network) : undefined];
   let paths = 0;
   for (const [terrain, domain] of varied) {
@@ -45,10 +50,20 @@ export function* whatIf(
     }
   }
   return {
-    coverage: { routers: network.routers.length, links: network.links.length, paths, ...limitsOf(view, terrains) },
+    coverage: {
+      routers: network.routers.length,
+      links: network.links.length,
+      paths,
+      ...(algorithm !== 0 && { algorithm }),
+      ...limitsOf(
+        view,
+        terrains,
+        algorithm === 0 ? otherAlgorithmsIn(network) : flexAlgoLimits(network, question, algorithm),
+      ),
+    },
     changes: [...scenario.changes],
     effects: hasChanges
-      ? { ...(yield* tally.result()), ...(yield* new OwnPaths(network, scenario, varied).follow(own)) }
+      ? { ...(yield* tally.result()), ...(yield* new OwnPaths(network, scenario, terrainsIn).follow(own)) }
       : undefined,
     ranking: ranking && (yield* ranking.result(scenario.failedLinks)),
   };
@@ -64,7 +79,11 @@ function scenarioOf({ blind }: NetworkView, make: () => Scenario): Scenario {
   }
 }
 
-function limitsOf(view: NetworkView, terrains: readonly Terrain[]): Pick<WhatIfAnswer['coverage'], 'blind' | 'unseen'> {
+function limitsOf(
+  view: NetworkView,
+  terrains: readonly Terrain[],
+  ofAlgorithms: readonly string[],
+): Pick<WhatIfAnswer['coverage'], 'blind' | 'unseen'> {
   const partial = view.sources.flatMap(({ name, scopes }) =>
     scopes
       .filter((scope) => scope.partial)
@@ -79,7 +98,6 @@ function limitsOf(view: NetworkView, terrains: readonly Terrain[]): Pick<WhatIfA
     unseen.push(
       'a border router has areas or levels beyond the view: paths end at it, and no detour through those is known',
     );
-  if (routers.some(({ report }) => report.algorithms?.some((algorithm) => algorithm > 1)))
-    unseen.push('the paths of Flex-Algo are not followed');
+  unseen.push(...ofAlgorithms);
   return { blind: [...view.blind, ...partial], unseen };
 }

@@ -1,6 +1,6 @@
 /** What a scenario does to this node's tunnels and policies. Each segment is followed from where the one before it ends. */
 import { each, type Steps } from '../../common/steps.js';
-import type { AdjacencyTarget, NodeIdentity, SegmentFec } from '../../sr/paths/types.js';
+import type { AdjacencyTarget, NodeIdentity, PrefixTarget, SegmentFec } from '../../sr/paths/types.js';
 import { addTo } from '../../sr/sids/intervals.js';
 import type { ViewRouter } from '../routers.js';
 import type { DomainRouter, RoutingDomain } from '../routing/index.js';
@@ -36,24 +36,32 @@ const COMPARISONS_KEPT = 64;
 const stopped = (effect: Leg['effect'], detail: string): Leg => ({ effect, detail, before: [], after: [], ends: [] });
 
 export class OwnPaths {
+  /** By algorithm and prefix. */
   private readonly targets = new Map<string, [Terrain, PathDestination][]>();
+  private readonly varied = new Map<Terrain, RoutingDomain>();
   private readonly comparisons = new Map<PathDestination, FlowComparison>();
 
   constructor(
     private readonly network: PhysicalNetwork,
     private readonly scenario: Scenario,
-    private readonly varied: ReadonlyMap<Terrain, RoutingDomain>,
+    private readonly terrainsIn: (algorithm: number) => Steps<readonly Terrain[]>,
   ) {}
 
   *follow(paths: readonly OwnPath[]): Steps<Pick<Effects, 'own' | 'own-count'>> {
     const self = this.network.routers.find(({ local }) => local);
     if (!self || paths.length === 0) return { own: [], 'own-count': 0 };
+    const algorithms = new Set<number>();
+    yield* each(paths, ({ segments }) => {
+      for (const segment of segments) if (segment?.type === 'prefix') algorithms.add(segment.algorithm ?? 0);
+    });
+    for (const algorithm of algorithms)
+      for (const terrain of yield* this.terrainsIn(algorithm)) this.varied.set(terrain, terrain.after(this.scenario));
     for (const terrain of this.varied.keys()) {
       yield* each(terrain.destinations, (destination) => {
         // A segment has one label, whatever becomes of its router's other SIDs.
         for (const { prefix, index } of destination.prefixes) {
           const sids = index === undefined ? [] : [{ prefix, index }];
-          addTo(this.targets, prefix, [terrain, { ...destination, prefix, sids }]);
+          addTo(this.targets, `${terrain.algorithm} ${prefix}`, [terrain, { ...destination, prefix, sids }]);
         }
       });
     }
@@ -77,7 +85,7 @@ export class OwnPaths {
         !segment
           ? stopped('unknown', `this node cannot tell where segment ${at + 1} leads`)
           : segment.type === 'prefix'
-            ? this.toPrefix(start, segment.prefix)
+            ? this.toPrefix(start, segment)
             : this.overLink(start, segment),
       );
       const [leg] = legs.sort((a, b) => weight(a) - weight(b));
@@ -94,8 +102,8 @@ export class OwnPaths {
     return worst?.effect && { kind, name: shown(name), effect: worst.effect, detail: worst.detail, before, after };
   }
 
-  private toPrefix(start: ViewRouter, prefix: string): Leg {
-    for (const [terrain, destination] of this.targets.get(prefix) ?? []) {
+  private toPrefix(start: ViewRouter, { prefix, algorithm = 0 }: PrefixTarget): Leg {
+    for (const [terrain, destination] of this.targets.get(`${algorithm} ${prefix}`) ?? []) {
       const router = terrain.domain.routers.find((each) => this.network.routerOf(each) === start);
       const comparison = router && this.comparisonOf(terrain, destination);
       if (!router || !comparison?.before.arrives(router.index)) continue;

@@ -69,7 +69,7 @@ export class Ranking {
       if (unrepaired.length === senders.length) tally.unrepaired += paths;
       else for (const router of flow.behind(unrepaired, exposed, mark)) tally.unrepaired += isPath[router]!;
 
-      const cut = this.cutOf(tally, domain);
+      const cut = this.cutOf(tally, flow);
       let broken = cut === 'severs' && destination.owners.length === 1 ? paths : 0;
       if (broken === 0 && (cut !== 'bypassed' || isRisky)) {
         const left =
@@ -107,7 +107,8 @@ export class Ranking {
    * A border router may take packets out of a scope in which it does not advertise their prefix. Their route then rests
    * on links that they do not cross, and is lost with any link that splits that scope.
    */
-  private *suspectsOf({ routes, exact, domain }: Flow): Steps<Set<LinkTally>> {
+  private *suspectsOf(flow: Flow): Steps<Set<LinkTally>> {
+    const { routes, exact, domain } = flow;
     const graphs = new Set<ScopeGraph>();
     for (const { hops } of domain.graphs.length > 1 ? routes : []) {
       for (const { to, lastEdge } of hops) {
@@ -121,7 +122,7 @@ export class Ranking {
     for (const { edges } of graphs) {
       yield* each(edges, (edge) => {
         const tally = this.tallyOf(edge);
-        if (tally && this.cutOf(tally, domain) === 'partial') suspects.add(tally);
+        if (tally && this.cutOf(tally, flow) === 'partial') suspects.add(tally);
       });
     }
     return suspects;
@@ -148,8 +149,8 @@ export class Ranking {
     return senders;
   }
 
-  private cutOf({ cuts, link }: LinkTally, domain: RoutingDomain): Cut {
-    if (!cuts.has(domain)) cuts.set(domain, cutOf(domain, link));
+  private cutOf({ cuts, link }: LinkTally, { domain, terrain }: Flow): Cut {
+    if (!cuts.has(domain)) cuts.set(domain, cutOf(domain, link, terrain.algorithm === 0));
     return cuts.get(domain)!;
   }
 

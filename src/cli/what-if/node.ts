@@ -35,6 +35,7 @@ async function ask(client: NetconfClient, question: WhatIfQuestion, withOwnPaths
     'fail-node': [...new Set(question.failNodes)],
     metric: question.metrics,
     'every-link': String(question.everyLink ?? false),
+    algorithm: question.algorithm,
     'own-paths': String(withOwnPaths),
   };
   const data: Entry<AnswerData> = Entry.of(await client.rpc(xmlOf('what-if', input, { xmlns: AUDIT_NAMESPACE })));
@@ -44,6 +45,7 @@ async function ask(client: NetconfClient, question: WhatIfQuestion, withOwnPaths
       routers: data.number('coverage/routers')!,
       links: data.number('coverage/links')!,
       paths: data.number('coverage/paths')!,
+      algorithm: data.number('coverage/algorithm'),
       blind: data.texts('coverage/blind'),
       unseen: data.texts('coverage/unseen'),
     },

@@ -114,11 +114,12 @@ function* section<Row>(
 const line = (text: string, tone?: Tone): string => paint(printable(text), tone);
 
 export function* answerLines({ coverage, changes, effects, ranking }: WhatIfAnswer): Generator<string> {
-  const { routers, links, paths, blind, unseen } = coverage;
+  const { routers, links, paths, algorithm, blind, unseen } = coverage;
   if (blind.length > 0) yield line('This answer may be wrong, as the view is not whole.', 'bad');
   for (const reason of blind) yield* wrapped('Blind: ', reason, 'bad');
   for (const reason of unseen) yield* wrapped('Unseen: ', reason);
-  yield `${counted(routers, 'router')}, ${counted(links, 'link')}, ${counted(paths, 'path')}.`;
+  const kind = algorithm === undefined ? '' : ` of algorithm ${algorithm}`;
+  yield `${counted(routers, 'router')}, ${counted(links, 'link')}, ${counted(paths, 'path')}${kind}.`;
   if (effects)
     yield* [
       '',

@@ -16,6 +16,7 @@ export function* tryOut(
   if (count <= FEW_CHANGES) return database.trial(() => atOnce(change(database)), matters);
   const copy = new SidDatabase();
   copy.setSrgb(database.srgb);
+  yield* copy.setOwnAlgorithms(database.ownAlgorithms);
   yield* each(database.bindings(), ([key, binding]) => copy.set(key, binding));
   yield* copy.flushInSteps(false);
   yield* change(copy);

@@ -190,9 +190,11 @@ export function prefixOf(entry: IpReachability, level: Level, isOwnAddress: bool
   const { prefix, metric, attributes, sids } = entry;
   const sid = standardSid(sids);
   const entropyCapable = ((attributes ?? 0) & ATTRIBUTE_FLAG.E) !== 0;
-  const { lastHop, node, readvertised } = flagsOf(entry, sid);
+  // A SID of any algorithm tells whose prefix it is.
+  const { lastHop: ofSid, node, readvertised } = flagsOf(entry, sid ?? sids[0]);
+  const lastHop = sid ? ofSid : mappedLastHop(readvertised!);
   // RFC 8667 §2.4.4.2: without attribute flags, a prefix from level 1 or another protocol looks like the router's own.
-  const ownerUnknown = !sid && attributes === undefined && !readvertised && !isOwnAddress;
+  const ownerUnknown = sids.length === 0 && attributes === undefined && !readvertised && !isOwnAddress;
   return {
     prefix,
     metric,

@@ -51,6 +51,7 @@ export function inquiryOperations(inquiries: Inquiries): Operation[] {
       failNodes: input['fail-node'],
       metrics: input.metric,
       everyLink: input['every-link'],
+      algorithm: input.algorithm,
     };
     return inquiries.whatIf(question, input['own-paths'], signal).then(answerData, refuse);
   });

@@ -15,8 +15,8 @@ export const indexSegment = (index: number): Segment => ({ type: 'index', index:
 
 function readSegment(data: SegmentData): Segment {
   if (data.index !== undefined) return indexSegment(data.index);
-  if (data.prefix !== undefined) return { type: 'prefix', prefix: data.prefix };
-  if (data.node !== undefined) return { type: 'node', node: data.node };
+  if (data.prefix !== undefined) return { type: 'prefix', prefix: data.prefix, algorithm: data.algorithm };
+  if (data.node !== undefined) return { type: 'node', node: data.node, algorithm: data.algorithm };
   if (data.adjacency !== undefined) return { type: 'adjacency', link: data.adjacency, protected: data.protected };
   if (data.label !== undefined) return { type: 'label', label: label(data.label) };
   if (data['srv6-sid'] !== undefined) return { type: 'srv6', sid: data['srv6-sid'] };

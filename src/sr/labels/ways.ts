@@ -3,6 +3,7 @@ import { familyOf, type Family } from '../../common/address.js';
 import { same } from '../../common/same.js';
 import { label, type Label } from '../../common/units.js';
 import type { NextHop, Route, StackItem } from '../fib.js';
+import { isFlexible, type SidBinding } from '../sids/binding.js';
 import { labelAt } from '../sids/label-block.js';
 import type { Originator } from '../rib/index.js';
 import { crossesLan } from '../topology/adjacencies.js';
@@ -53,9 +54,21 @@ const EXPLICIT_NULL = { 4: label(0), 6: label(2) };
  */
 function lastHopAt(network: Network, origin: Originator | undefined, { sid, origins }: Destination): LastHop {
   if (!origin) return 'no-php';
+  const own = isFlexible(sid.algorithm) ? bindingOf(origin, sid) : undefined;
+  if (own) return own.lastHop ?? 'php';
   if (!origin.ownerUnknown) return origin.lastHop ?? 'php';
   const isVouchedFor = sid.bindings.some(({ attached }) => attached) && !mayBeFromLevel1(origin, origins);
   return isVouchedFor || network.srgbOf(origin.vertex).length === 0 ? 'php' : 'no-php';
+}
+
+/** An originator has the flags of its shortest-path SID. That of a flexible algorithm has its own. */
+function bindingOf({ report, vertex }: Originator, { bindings }: Destination['sid']): SidBinding | undefined {
+  const { systemId, routerId = vertex.attributes.routerId } = report.attributes;
+  return bindings.find(
+    ({ type, source }) =>
+      type === 'prefix-sid' &&
+      (source.systemId === undefined ? source.routerId === routerId : source.systemId === systemId),
+  );
 }
 
 /**

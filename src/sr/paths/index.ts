@@ -4,6 +4,7 @@
  * which computes only what depends on them and hands the differences to the forwarding plane.
  */
 import type { Clock } from '../../common/clock.js';
+import { same } from '../../common/same.js';
 import { Signal } from '../../common/signal.js';
 import type { Steps } from '../../common/steps.js';
 import type { Task, Tasks } from '../../common/task.js';
@@ -157,12 +158,23 @@ export class ControlPlane {
     for (let isCalm = true; isCalm && this.hasWork;) {
       isCalm = yield* this.catchUp();
       this.dependencies.run();
+      if (this.hasOtherAlgorithms) {
+        yield* this.inputs.sids.setOwnAlgorithms(this.directory.algorithms);
+        isCalm = (yield* this.catchUp()) && isCalm;
+        this.dependencies.run();
+      }
       this.hasWork = false;
       isCalm = (yield* this.steer()) && isCalm;
       isCalm = (yield* this.catchUp()) && isCalm;
       this.refresh();
       this.report();
+      if (this.hasOtherAlgorithms) this.wake();
     }
+  }
+
+  /** The SID database has yet to hear that this node joined or left a flexible algorithm. */
+  private get hasOtherAlgorithms(): boolean {
+    return !same(this.directory.algorithms, this.inputs.sids.ownAlgorithms);
   }
 
   /**

@@ -24,7 +24,7 @@ export abstract class NetworkDirectory {
   /** Those of the current network, by algorithm and topology. */
   private readonly ribs = new Map<number, Map<number, Rib>>();
   /** The flexible algorithms that this node takes part in. It is not tracked. */
-  protected algorithms: readonly number[] = [];
+  algorithms: readonly number[] = [];
   private readonly links = {
     up: new Set<string>(),
     learned: new Set<string>(),

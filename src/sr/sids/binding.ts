@@ -13,7 +13,7 @@ export interface SidSource {
 /** The `protocol` of what is configured on this node. */
 export const OWN_PROTOCOL = 'direct';
 
-/** RFC 9350 §4. A router takes part in such an algorithm only if it says so, and this node takes part in none. */
+/** RFC 9350 §4. A router takes part in such an algorithm only if it says so. */
 export const isFlexible = (algorithm: number): boolean => algorithm >= 128;
 
 /** As its own protocol knows the router. */

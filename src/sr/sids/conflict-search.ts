@@ -1,6 +1,6 @@
 /** Finds the conflicts in a resolution: all that are present, or those that one batch of changes brought. */
 import { each, type Steps } from '../../common/steps.js';
-import { isFlexible, type SidSource } from './binding.js';
+import { isFlexible, OWN_PROTOCOL, type SidSource } from './binding.js';
 import { claimOf, collisionOf, outOfRange, prefixConflictOf, type Conflict } from './conflicts.js';
 import type { Spans } from './contest.js';
 import { defeatsOn, type Defeat, type Defeats, type Placement, type Standings } from './defeats.js';
@@ -40,7 +40,11 @@ export function* presentConflicts(
   const spans = byIndex.frozen();
   const [outside, mayRepeat] = [[...resolution.outOfRange], distinct && !byTarget.losers.isEmpty];
   const groups = [
-    groupsOf('collision', yield* felt(yield* defeatsOn(yield* indexes(), distinct), () => remotes), collisionOf),
+    groupsOf(
+      'collision',
+      yield* felt(yield* defeatsOn(yield* indexes(), distinct), resolution, () => remotes),
+      collisionOf,
+    ),
     groupsOf('prefix-conflict', yield* defeatsOn(yield* targets(), distinct), prefixConflictOf),
     groupOf<Kind, Run, Conflict>(
       'out-of-range',
@@ -77,7 +81,7 @@ export function* newConflicts(
   const isNew = (run: Run): boolean => added.has(run) || pairings.has(pairingOf(run));
   const news = (conflict: Conflict, winnerIsNew = false): NewConflict => ({ conflict, winnerIsNew });
   const groups = [
-    groupsOf('collision', yield* felt(yield* newDefeats(indexes, isNew, newWinners), remotes), (defeat) =>
+    groupsOf('collision', yield* felt(yield* newDefeats(indexes, isNew, newWinners), resolution, remotes), (defeat) =>
       news(collisionOf(defeat), isNew(defeat.winner) && !isNew(defeat.loser)),
     ),
     groupsOf('prefix-conflict', yield* newDefeats(targets, isAdded, added), (defeat) => news(prefixConflictOf(defeat))),
@@ -150,17 +154,23 @@ function targetStandings({ byTarget }: Resolution, regions?: readonly Interval<b
   };
 }
 
+const isOurs = ({ binding }: Run): boolean => binding.source.protocol === OWN_PROTOCOL;
+
 /** Leaves out the collisions of two Flex-Algos that no router has both of. */
-function* felt(all: readonly Defeats<number>[], remotes: () => Iterable<RemoteSrgb>): Steps<Defeats<number>[]> {
+function* felt(
+  all: readonly Defeats<number>[],
+  self: Resolution,
+  remotes: () => Iterable<RemoteSrgb>,
+): Steps<Defeats<number>[]> {
   const known = new Map<number, boolean>();
   const isFelt = ({ winner, loser }: Defeat<number>): boolean => {
     const [one, other] = [winner.binding.algorithm, loser.binding.algorithm];
-    if (one === other || !isFlexible(one)) return true;
+    if (one === other || !isFlexible(one) || [winner, loser].every(isOurs)) return true;
     const pair = one * 256 + other;
     if (!known.has(pair))
       known.set(
         pair,
-        [...remotes()].some(({ algorithms }) => algorithms?.includes(one) && algorithms.includes(other)),
+        [self, ...remotes()].some(({ algorithms }) => algorithms?.includes(one) && algorithms.includes(other)),
       );
     return known.get(pair)!;
   };
@@ -205,7 +215,7 @@ function smallestOfEach(remotes: readonly RemoteSrgb[]): RemoteSrgb[] {
   return [...smallest.values()];
 }
 
-/** An index beyond our own SRGB is listed as that alone. One of a Flex-Algo never is, and concerns only its routers. */
+/** An index beyond our own SRGB is listed as that alone. One of a Flex-Algo is listed for each router that takes part. */
 function* beyondRemoteSrgbs(
   spans: Spans<number, IndexSpan>,
   srgbSize: number,

@@ -79,6 +79,7 @@ export const REASONS: Record<Conflict['reason'], string> = {
   'lower-prefix': 'its prefix is lower',
   'lower-algorithm': 'its algorithm is lower',
   name: 'its name sorts first',
+  'own-algorithm': "this node takes no part in the other's algorithm",
   'prefix-sid-over-mapping': "the owner's SID ranks before a mapping",
   'higher-preference': 'its mapping server is preferred',
   'lower-index': 'it is lower',

@@ -6,6 +6,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import ipaddr from 'ipaddr.js';
 import { formatPrefix, parsePrefix } from '../../common/address.js';
+import { same } from '../../common/same.js';
 import { Signal } from '../../common/signal.js';
 import { atOnce, type Steps } from '../../common/steps.js';
 import { sidIndex, type Label, type SidIndex } from '../../common/units.js';
@@ -22,7 +23,7 @@ import { isEmpty, shared, type Interval } from './intervals.js';
 import { labelAt, overlappingRanges, sameBlock, type LabelBlock } from './label-block.js';
 import { Resolution, wholeOf, type Bid, type Stretch } from './resolution.js';
 import { rowsOf, type RowFilter, type SidRows } from './rows.js';
-import { isUsable, positionOf, runsOf, sidAt, targetOfSid, type Run } from './run.js';
+import { isUsable, positionOf, runsOf, sidAt, standingOf, targetOfSid, type Run } from './run.js';
 
 /** A target that won its index. */
 export interface ResolvedSid {
@@ -113,6 +114,29 @@ export class SidDatabase {
       const runs = old[0]!.binding.absolute ? this.runsOf(old[0]!.binding) : old;
       if (runs !== old && layoutOf(runs) !== layoutOf(old)) this.place(key, runs);
     }
+  }
+
+  /** The flexible ones that this node takes part in. */
+  get ownAlgorithms(): readonly number[] {
+    return this.unsettled.algorithms;
+  }
+
+  /** It flushes each of its steps. */
+  *setOwnAlgorithms(algorithms: readonly number[]): Steps {
+    if (same(algorithms, this.ownAlgorithms)) return;
+    this.unsettled.algorithms = algorithms;
+    let load = 0;
+    for (const [key, runs] of this.entries) {
+      const { binding, standing } = runs[0]!;
+      const differs = standing !== standingOf(binding, algorithms);
+      if (differs) this.place(key, this.runsOf(binding));
+      if ((load += differs ? 16 : 1) < ENTRIES_A_STEP) continue;
+      load = 0;
+      this.version++;
+      yield this.flush();
+    }
+    this.version++;
+    this.flush();
   }
 
   /** Takes another router's SRGB into the audit, or with undefined out of it. */
@@ -266,6 +290,7 @@ export class SidDatabase {
   private runsOf(binding: SidBinding): Run[] {
     const runs = runsOf(binding, this.srgb, this.runsMade);
     this.runsMade += runs.length;
+    for (const run of runs) run.standing = standingOf(binding, this.ownAlgorithms);
     return runs;
   }
 
@@ -300,6 +325,8 @@ export class SidDatabase {
 /** The runs that have so many are looked up in one go. For more, all runs are gone through in steps. */
 const FEW_SIDS = 4096;
 const TRIED_A_STEP = 256;
+/** One that is placed anew counts as 16. */
+const ENTRIES_A_STEP = 8192;
 
 const configuredSidsOf = (binding: SidBinding | undefined): number =>
   binding?.source.protocol === OWN_PROTOCOL ? binding.count : 0;

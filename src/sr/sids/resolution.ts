@@ -4,7 +4,6 @@
  * target has which index depends on the set of runs, never on their order.
  */
 import type { Steps } from '../../common/steps.js';
-import { isFlexible } from './binding.js';
 import { Contest, type Contender, type Span } from './contest.js';
 import { IntervalTree } from './interval-tree.js';
 import type { Interval } from './intervals.js';
@@ -81,6 +80,8 @@ export class Resolution {
   readonly unusable = new Set<Run>();
   srgb: LabelBlock = [];
   srgbSize = 0;
+  /** The flexible ones that this node takes part in. */
+  algorithms: readonly number[] = [];
   /** How many indexes are won in each range of the SRGB. */
   used: number[] = [];
   /** The losers of `byTarget` again, where those that agree with one another can be found without the rest. */
@@ -181,7 +182,7 @@ export class Resolution {
   }
 
   private isOutOfRange(run: Run): boolean {
-    return !run.hasIndex || (run.sid + run.count > this.srgbSize && !isFlexible(run.binding.algorithm));
+    return !run.hasIndex || (run.sid + run.count > this.srgbSize && run.standing === 'usual');
   }
 
   private bid(run: Run, start: bigint, end: bigint): Bid | undefined {

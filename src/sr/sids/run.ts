@@ -2,10 +2,21 @@
 import { createHash } from 'node:crypto';
 import { bitsOf, parsePrefix } from '../../common/address.js';
 import { label } from '../../common/units.js';
-import { isPrefix, targetAt, type SidBinding } from './binding.js';
+import { isFlexible, isPrefix, OWN_PROTOCOL, targetAt, type SidBinding } from './binding.js';
 import type { Contender } from './contest.js';
 import { compare } from './intervals.js';
 import { indexOf, lastLabel, type LabelBlock } from './label-block.js';
+
+/**
+ * A `foreign` run is of a flexible algorithm that this node takes no part in, so our SRGB need not hold it. While the
+ * node takes part in another, such a run is `yielding` too: its index may be that of a SID which needs its label here.
+ */
+type Standing = 'usual' | 'foreign' | 'yielding';
+
+export function standingOf({ algorithm, source }: SidBinding, ours: readonly number[]): Standing {
+  if (!isFlexible(algorithm) || ours.includes(algorithm) || source.protocol === OWN_PROTOCOL) return 'usual';
+  return ours.length > 0 ? 'yielding' : 'foreign';
+}
 
 /**
  * A stretch of a binding, with its start and end on the line of targets. Only an absolute range that crosses the edge
@@ -19,6 +30,8 @@ export interface Run extends Contender<bigint> {
   /** The first index; or the first label, if that is outside the SRGB and so has no index. */
   readonly sid: number;
   readonly hasIndex: boolean;
+  /** Set before it enters a resolution: see `standingOf`. */
+  standing: Standing;
   /** These are worked out when first needed, which for most runs is never. */
   space: number | undefined;
   diagonal: bigint | undefined;
@@ -80,6 +93,7 @@ function runOf(
     count,
     sid,
     hasIndex,
+    standing: 'usual',
     space: undefined,
     diagonal: undefined,
     pairing: undefined,
@@ -121,10 +135,13 @@ export function byPreference(a: Run, b: Run): number {
 
 const spaceOf = (run: Run): number => (run.space ??= Number(run.start >> SPACE_BITS));
 
-export type TieBreak = 'prefix-first' | 'ipv4-first' | 'shorter-prefix' | 'lower-prefix' | 'lower-algorithm' | 'name';
+export type TieBreak =
+  'prefix-first' | 'ipv4-first' | 'shorter-prefix' | 'lower-prefix' | 'lower-algorithm' | 'name' | 'own-algorithm';
 
 /** RFC 8660 §2.5.1: ranks two runs on one index, and names the step that decides. */
 export function tieBreak(a: Run, b: Run): [order: number, step: TieBreak] {
+  const yields = Number(a.standing === 'yielding') - Number(b.standing === 'yielding');
+  if (yields !== 0) return [yields, 'own-algorithm'];
   const spaceA = spaceOf(a);
   const spaceB = spaceOf(b);
   const kindA = spaceA >> 16;
