@@ -70,7 +70,7 @@ describe('Flex-Algo', () => {
 
   it('follows random changes of attributes, metrics, members and definitions', () => {
     const place = fc.nat(100);
-    const pick = (items, at) => [...items][at % [...items].length];
+    const pick = ([...items], at) => items[at % items.length];
     const change = fc.oneof(
       {
         weight: 4,
@@ -197,6 +197,10 @@ describe('Flex-Algo', () => {
       domain.network.links[0][3].delay = undefined;
       const path = domain.at(1).resolve([2, 3].map((number) => ({ ...node(number), algorithm: 128 })));
       assert.equal(path.detail, `segment 2: no path leads from 2 to ${loopback(3)} (index 103, algorithm 128)`);
+      const back = domain.at(1).resolve([2, 1].map((number) => ({ ...node(number), algorithm: 128 })));
+      assert.equal(back.detail, `segment 2: no path leads from 2 to ${loopback(1)} (index 101, algorithm 128)`);
+      const onward = domain.at(2).resolve([node(1), { ...node(3), algorithm: 128 }]);
+      assert.deepEqual(domain.trails(2, onward), [[2, 1, 3]]);
     });
 
     it('have their own last-hop behaviour', () => {

@@ -10,7 +10,7 @@ import type { SidAdjacency, AdjacencyLabel } from '../topology/adjacencies.js';
 import { nameOf, type Vertex } from '../topology/elements.js';
 import type { Directory } from './directory.js';
 import { linksNamed, missingNode, missingSid } from './names.js';
-import { originsFrom } from './remote-routes.js';
+import { originsFrom, reachesUs } from './remote-routes.js';
 import { membersOf, remoteDestinationOf, sharersOf, type AdjacencyMember } from './rows.js';
 import type { ForwardingTable } from './table.js';
 import { failed, failure, type PathFailure, type Segment } from './types.js';
@@ -127,13 +127,14 @@ export class Walk {
     const origins = this.isFirstHop
       ? rib.best(destination.origins, currentFor(familyOf(sid.target))).map(({ origin }) => origin)
       : originsFrom(rib, this.at, destination);
-    if (!local && origins.length === 0) {
-      const onlyThere = !this.isFirstHop && originsFrom(rib, [], destination).length > 0;
+    const endsHere = local && (!isFlexible(sid.algorithm) || this.at.every((reader) => reachesUs(rib, reader)));
+    if (!endsHere && origins.length === 0) {
+      const onlyThere = !this.isFirstHop && (local || originsFrom(rib, [], destination).length > 0);
       const from = onlyThere ? ` from ${this.at.map(nameOf).join(', ')}` : '';
       return failure('unreachable', `no path leads${from} to ${describe(sid)}`);
     }
     const owners = origins.filter(({ readvertised }) => !readvertised).map(({ vertex }) => vertex);
-    const ends = [...new Set(local ? [network.self, ...owners] : owners)];
+    const ends = [...new Set(endsHere ? [network.self, ...owners] : owners)];
     return { starts: this.at, ends, label: this.labelFor(sid.index), destination };
   }
 

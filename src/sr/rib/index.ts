@@ -4,4 +4,13 @@
  * One is a few look-ups in shortest paths that are kept, so a changed prefix costs neither an SPF nor a table.
  */
 export { Rib } from './rib.js';
-export { AGREED, CURRENT, currentFor, hopsOf, seenFrom, type Originator, type RibRoute } from './route.js';
+export {
+  AGREED,
+  CURRENT,
+  currentFor,
+  hopsOf,
+  seenFrom,
+  type Originator,
+  type RibRoute,
+  type Viewpoint,
+} from './route.js';
