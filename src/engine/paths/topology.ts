@@ -8,7 +8,6 @@ import type { Fib } from '../../sr/fib.js';
 import { COLORS } from '../../sr/repair/mrt/index.js';
 import type { Directory } from '../../sr/paths/directory.js';
 import type { ControlPlane } from '../../sr/paths/index.js';
-import { DEFAULT_MAX_SID_DEPTH } from '../../sr/paths/resolve.js';
 import type { BestRouteListener, RouteFollowing } from '../../sr/rib/best-route.js';
 import {
   TOPOLOGY_TARGETS,
@@ -16,6 +15,7 @@ import {
   type MultiTopologySids,
   type TopologyService,
 } from '../../sr/topology/service.js';
+import { DEFAULT_MAX_SID_DEPTH } from '../../sr/topology/types.js';
 import type { Capabilities, LinkNames, Protocol, TopologySource } from '../../sr/topology/types.js';
 import type { InterfaceTable } from '../interfaces/index.js';
 import type { Routing } from '../routing/index.js';

@@ -3,6 +3,7 @@ export { calculationOf, type Destination } from './destination.js';
 export type { NoRepairReason, RepairKind, RepairOutcome, RepairSegment } from './outcome.js';
 export {
   addressIn,
+  labelsFor,
   linksOf,
   nextHopOf,
   NO_BACKUP,

@@ -7,7 +7,8 @@ import { isFlexible, type SidBinding } from '../sids/binding.js';
 import { labelAt } from '../sids/label-block.js';
 import type { Originator } from '../rib/index.js';
 import { crossesLan } from '../topology/adjacencies.js';
-import type { SidAdjacency, Network } from '../topology/index.js';
+import type { Report } from '../topology/elements.js';
+import type { SidAdjacency, Network, Vertex } from '../topology/index.js';
 import type { LastHop } from '../topology/types.js';
 import type { Destination } from './destination.js';
 import type { RepairOutcome } from './outcome.js';
@@ -75,11 +76,11 @@ function bindingOf({ report, vertex }: Originator, { bindings }: Destination['si
  * RFC 8665 §5: the neighbour's flags count even if the route is not the one that it advertises. A border router's may
  * differ between its scopes. Then those of the link's scope count, or else those that keep the label.
  */
-function originAcross({ neighbor, lastEdge }: SidAdjacency, origins: readonly Originator[]): Originator | undefined {
+function originAt(router: Vertex, report: Report | undefined, origins: readonly Originator[]): Originator | undefined {
   let found: Originator | undefined;
   for (const origin of origins) {
-    if (origin.vertex !== neighbor) continue;
-    if (origin.report === lastEdge?.far) return origin;
+    if (origin.vertex !== router) continue;
+    if (origin.report === report) return origin;
     if (!found || origin.lastHop === 'no-php') found = origin;
   }
   return found;
@@ -97,23 +98,29 @@ export const addressIn = (family: Family, link: SidAdjacency | undefined): strin
 
 /** RFC 8660 §2.10. A neighbour whose SRGB does not hold the index is left out, as is a link without the family. */
 export function waysOver(network: Network, links: readonly SidAdjacency[], destination: Destination): Way[] {
-  const { sid, origins } = destination;
   const ways: Way[] = [];
-  const family = familyOf(sid.target);
+  const family = familyOf(destination.sid.target);
   for (const link of links) {
-    if (!network.hasFamily(link, family)) continue;
-    const lastHop = lastHopAt(network, originAcross(link, origins), destination);
-    const address = addressIn(family, link);
-    if (lastHop === 'php') {
-      ways.push({ link, address, labels: [] });
-    } else if (lastHop === 'explicit-null') {
-      ways.push({ link, address, labels: [EXPLICIT_NULL[family]] });
-    } else {
-      const theirs = link.neighbor && labelAt(network.srgbOf(link.neighbor), sid.index);
-      if (theirs !== undefined) ways.push({ link, address, labels: [theirs] });
-    }
+    if (!link.neighbor || !network.hasFamily(link, family)) continue;
+    const labels = labelsFor(network, link.neighbor, link.lastEdge?.far, destination);
+    if (labels) ways.push({ link, address: addressIn(family, link), labels });
   }
   return ways;
+}
+
+/** What a router expects of a prefix's packets that come to it in the scope of `report`. Undefined if it has no label. */
+export function labelsFor(
+  network: Network,
+  router: Vertex,
+  report: Report | undefined,
+  destination: Destination,
+): Label[] | undefined {
+  const { sid, origins } = destination;
+  const lastHop = lastHopAt(network, originAt(router, report, origins), destination);
+  if (lastHop === 'php') return [];
+  const theirs =
+    lastHop === 'explicit-null' ? EXPLICIT_NULL[familyOf(sid.target)] : labelAt(network.srgbOf(router), sid.index);
+  return theirs === undefined ? undefined : [theirs];
 }
 
 export const linksOf = (ways: readonly Way[]): SidAdjacency[] =>

@@ -4,7 +4,7 @@ import { fitted } from '../../common/fitted.js';
 import { same } from '../../common/same.js';
 import { sidIndex, type Label, type SidIndex } from '../../common/units.js';
 import { calculationOf, type Destination } from '../labels/index.js';
-import { repairsOf, type RepairInputs, type Repairs, type Strategies } from '../repair/index.js';
+import { nodeSidIn, repairsOf, type RepairInputs, type Repairs, type Strategies } from '../repair/index.js';
 import type { Originator, Rib } from '../rib/index.js';
 import { isFlexible, isPrefix, targetsOf } from '../sids/binding.js';
 import type { ResolvedSid, SidChanges, SidDatabase } from '../sids/database.js';
@@ -13,6 +13,7 @@ import type { Report, Vertex } from '../topology/elements.js';
 import type { GraphChange, Network } from '../topology/index.js';
 import { TrackedInputs, type DependencyGraph } from './dependencies.js';
 import { NetworkDirectory, type DirectoryListener } from './network-directory.js';
+import { WatchedNodeSids } from './node-sids.js';
 
 /** RFC 8402 §3.1.1. */
 const [SPF, STRICT_SPF] = [0, 1];
@@ -33,6 +34,7 @@ function* indexesIn(slices: readonly Slice[]): Iterable<SidIndex> {
 
 export class Directory extends NetworkDirectory implements RepairInputs {
   readonly repairs: Repairs<Strategies> = repairsOf(this);
+  readonly nodeSids: WatchedNodeSids;
   /** How many reasons this node has to call each prefix its own. */
   private readonly ownPrefixes = new Map<string, number>();
   private readonly ownHosts = { 4: new Set<string>(), 6: new Set<string>() };
@@ -45,6 +47,11 @@ export class Directory extends NetworkDirectory implements RepairInputs {
     listener: DirectoryListener,
   ) {
     super(dependencies, listener);
+    this.nodeSids = new WatchedNodeSids(
+      dependencies,
+      (spf) => this.network.spfsOf(spf.graph.key).includes(spf),
+      (spf, vertex) => nodeSidIn(this, spf, vertex),
+    );
     this.cells = {
       byTarget: new TrackedInputs(dependencies, (target: string) => this.resolve(target)),
       byIndex: new TrackedInputs(dependencies, (index: SidIndex) => sids.atIndex(index)),

@@ -8,6 +8,7 @@ import { isPrefix } from '../sids/binding.js';
 import { SEGMENT_TARGET } from '../sids/segments.js';
 import { nameOf, type Edge, type Vertex } from '../topology/elements.js';
 import { linkKeyOf, type SpfGraph } from '../topology/index.js';
+import { DEFAULT_MAX_SID_DEPTH } from '../topology/types.js';
 import type { Directory } from './directory.js';
 import { LEAST_USEFUL_DEPTH, placeEntropy, type EntropyNeeds } from './entropy.js';
 import { adjacencyFec, prefixFec } from './fecs.js';
@@ -24,8 +25,6 @@ import {
   type Segment,
 } from './types.js';
 import { describe, Walk, type Step } from './walk.js';
-
-export const DEFAULT_MAX_SID_DEPTH = 16;
 
 export class Resolver {
   constructor(

@@ -2,9 +2,9 @@
 import { familyOf } from '../../common/address.js';
 import { addressIn, linksOf, NO_BACKUP, waysOver } from '../labels/index.js';
 import type { Backup, Destination, Way, Ways } from '../labels/index.js';
-import { sharedProtection, type Wish } from '../repair/index.js';
+import type { Wish } from '../repair/index.js';
 import { AGREED, currentFor, hopsOf } from '../rib/index.js';
-import type { Network } from '../topology/index.js';
+import type { Spf } from '../topology/index.js';
 import type { Directory } from './directory.js';
 
 export function prefixWays(directory: Directory, destination: Destination, wish: Wish = {}): Ways {
@@ -14,7 +14,7 @@ export function prefixWays(directory: Directory, destination: Destination, wish:
   if (wish.protection !== undefined || repairs.protectsPrefixes) {
     const routes = rib.best(destination.origins, AGREED);
     const planned = waysOver(network, network.linksFor(hopsOf(routes)), destination);
-    const ways = withBackup(network, planned, (failing) => {
+    const ways = withBackup(directory, rib.spfs, planned, (failing) => {
       const backup = repairs.forPrefix(destination, routes, failing, wish);
       const backups = backup.backups
         .filter(({ link }) => !link || network.hasFamily(link, family))
@@ -25,28 +25,35 @@ export function prefixWays(directory: Directory, destination: Destination, wish:
   }
   const routes = rib.best(destination.origins, currentFor(family));
   const primary = waysOver(network, network.linksFor(hopsOf(routes)), destination);
-  return { primary, ...sharedProtection(network, destination, routes, linksOf(primary)) };
+  return { primary, ...repairs.forCurrent(destination, routes, linksOf(primary)) };
 }
 
 /** `members` are the links that share one SID. */
 export function adjacencyWays(
-  { network, repairs }: Directory,
+  directory: Directory,
   members: readonly Way[],
   isProtected: boolean,
   wish: Wish = {},
 ): Ways {
-  return withBackup(network, members, (failing) =>
-    isProtected || wish.protection !== undefined ? repairs.forAdjacency(members, failing, wish) : NO_BACKUP,
+  const { network, repairs } = directory;
+  return withBackup(directory, network.spfs, members, (failing) =>
+    repairs.forAdjacency(members, failing, isProtected, wish),
   );
 }
 
 /** Once the planned ways are all down, their backup carries the traffic for as long as the topology has those links. */
-function withBackup(network: Network, planned: readonly Way[], backupFor: (failing: readonly Way[]) => Backup): Ways {
+function withBackup(
+  { network, repairs }: Directory,
+  spfs: readonly Spf[],
+  planned: readonly Way[],
+  backupFor: (failing: readonly Way[]) => Backup,
+): Ways {
   const primary = planned.filter(({ link }) => link && network.isUp(link));
   if (primary.length > 0) return { primary, ...backupFor(primary) };
   for (const failing of [planned, ...planned.map((way) => [way])]) {
     const { backups } = failing.length > 0 ? backupFor(failing) : NO_BACKUP;
-    if (backups.length > 0) return { primary: backups, ...NO_BACKUP };
+    if (backups.length > 0)
+      return { primary: backups, ...repairs.explained(NO_BACKUP, linksOf(failing), spfs, 'in-use') };
   }
   return { primary, ...NO_BACKUP };
 }

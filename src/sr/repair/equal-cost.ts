@@ -1,18 +1,20 @@
 /** The repairs that need no label: other next hops of the same cost, and parallel links. */
-import { NO_BACKUP, type Backup, type Destination, type Way } from '../labels/index.js';
+import { NO_BACKUP, type Backup, type Destination } from '../labels/index.js';
 import type { RibRoute } from '../rib/index.js';
 import type { SidAdjacency, Network } from '../topology/index.js';
 import { survives, type Outage, type RepairInputs, type RepairStrategy } from './strategy.js';
 
 export class EqualCostRepair implements RepairStrategy {
+  readonly kind = 'equal-cost';
+
   constructor(private readonly inputs: RepairInputs) {}
 
-  toNeighbor(outage: Outage): Way[] | undefined {
+  toNeighbor(outage: Outage): Backup | undefined {
     const { network } = this.inputs;
     const parallel = outage.spf.links.filter(
       (link) => link.neighbor === outage.neighbor && network.isUp(link) && survives(outage, link),
     );
-    return parallel.length > 0 ? parallel.map((link) => ({ link, labels: [] })) : undefined;
+    return parallel.length > 0 ? { backups: parallel.map((link) => ({ link, labels: [] })) } : undefined;
   }
 }
 

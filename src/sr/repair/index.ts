@@ -3,28 +3,27 @@
  * is a file or a folder here, and an entry in `Strategies`. No repair takes a link that only another level has.
  */
 import { EqualCostRepair } from './equal-cost.js';
-import { ExplicitPathRepair } from './explicit-path.js';
 import { MrtRepair } from './mrt/index.js';
 import { Repairs } from './repairs.js';
 import type { RepairInputs } from './strategy.js';
+import { TiLfaRepair } from './ti-lfa/index.js';
 
-export { sharedProtection } from './equal-cost.js';
 export type { Repairs, Wish } from './repairs.js';
-export type { RepairInputs } from './strategy.js';
-export type { TiLfaSettings } from './ti-lfa/settings.js';
+export { nodeSidIn, type RepairInputs, type SharedNodeSids } from './strategy.js';
+export type { TiLfaSettings } from './ti-lfa/index.js';
 
 /** By name, for the state that each has of its own. */
 export type Strategies = {
   readonly equalCost: EqualCostRepair;
   readonly mrt: MrtRepair;
-  readonly explicitPath: ExplicitPathRepair;
+  readonly tiLfa: TiLfaRepair;
 };
 
-/** From what needs no label to what needs the most. */
+/** From what needs no label to what needs the most. On an interface that has it on, TI-LFA is asked before all. */
 export function repairsOf(inputs: RepairInputs): Repairs<Strategies> {
   return new Repairs(inputs, {
     equalCost: new EqualCostRepair(inputs),
     mrt: new MrtRepair(inputs),
-    explicitPath: new ExplicitPathRepair(inputs),
+    tiLfa: new TiLfaRepair(inputs),
   });
 }

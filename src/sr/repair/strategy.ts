@@ -1,17 +1,25 @@
 /** What a way of repairing must answer, and what it may ask. */
 import type { Family } from '../../common/address.js';
-import type { Backup, Destination, Way } from '../labels/index.js';
+import type { Backup, Destination, RepairKind, Way } from '../labels/index.js';
 import type { Rib } from '../rib/index.js';
 import type { ResolvedSid } from '../sids/database.js';
 import type { GraphChange, SidAdjacency, Network, Spf, Vertex } from '../topology/index.js';
 import { IPV6_TOPOLOGY } from '../topology/topologies.js';
 import type { TiLfaInterfaces } from './ti-lfa/settings.js';
 
+/** `nodeSidIn` for what is kept from one prefix to the next. */
+export interface SharedNodeSids {
+  /** Another once any that was given out has changed. Reading it is tracked. */
+  readonly version: number;
+  get(spf: Spf, vertex: Vertex): Destination | undefined;
+}
+
 /** Whoever reads any of it is computed again when that changes. */
 export interface RepairInputs {
   readonly network: Network;
   /** It changes only with the network. */
   readonly tiLfa: TiLfaInterfaces;
+  readonly nodeSids: SharedNodeSids;
   ribOf(destination: Destination): Rib;
   sidsOf(target: string): readonly ResolvedSid[];
   nodeSid(vertex: Vertex, family?: Family, algorithm?: number): Destination | undefined;
@@ -38,6 +46,7 @@ export interface RepairTopology {
 
 /** Its backups must be free of loops although no other router knows of the failure. It leaves out what it cannot do. */
 export interface RepairStrategy {
+  readonly kind: RepairKind;
   /** While true, each prefix gets a backup without being asked. */
   readonly protectsPrefixes?: boolean;
   /** A backup that heads for the prefix, and avoids the neighbour too if it can. */
@@ -45,7 +54,7 @@ export interface RepairStrategy {
   /** A backup that avoids the neighbour, where a segment ends, and heads for the prefix of the segment after it. */
   pastNeighbor?(outage: Outage, next: Destination): Backup | undefined;
   /** Ways to the neighbour, whose labels are gone on arrival. */
-  toNeighbor?(outage: Outage): readonly Way[] | undefined;
+  toNeighbor?(outage: Outage): Backup | undefined;
   topologies?(): readonly RepairTopology[];
   /**
    * Mends what it keeps of a network that has followed a change, and returns the routers to which it now has other ways.

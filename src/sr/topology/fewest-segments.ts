@@ -122,8 +122,8 @@ export class FewestSegments<Node, Link extends CorridorLink<Node>> {
     return best;
   }
 
-  /** Each router after those before it. Where links that cost nothing form a circle, one of them is passed over. */
-  private fill<Value>(known: Map<Node, Value>, last: Node, valueOf: (node: Node) => Value): void {
+  /** Gives a router a value, after all before it. Where links that cost nothing form a circle, one of them is passed over. */
+  fill<Value>(known: Map<Node, Value>, last: Node, valueOf: (node: Node) => Value): void {
     if (known.has(last)) return;
     const [stack, entered] = [[last], new Set<Node>()];
     for (let node; (node = stack.at(-1)) !== undefined;) {
@@ -143,7 +143,8 @@ export class FewestSegments<Node, Link extends CorridorLink<Node>> {
   }
 }
 
-function joined<Node>(a: readonly Node[], b: readonly Node[]): readonly Node[] {
+/** It is one of the two if that has all. */
+export function joined<Node>(a: readonly Node[], b: readonly Node[]): readonly Node[] {
   if (a.length === 0 || a === b) return b;
   const added = b.filter((node) => !a.includes(node));
   return added.length === 0 ? a : [...a, ...added];

@@ -9,7 +9,7 @@ export interface SearchOptions {
   readonly usable?: (edge: Edge) => boolean;
   /** A first hop across a LAN is the edge from the LAN to the next router, and not the one into the LAN. */
   readonly crossLans?: boolean;
-  /** The distances are those to the root, without hops. Overload is ignored, so no real path is shorter. */
+  /** The distances are those to the root, without hops. */
   readonly backwards?: boolean;
   /** Its owner tells readers of each route that changes. Otherwise they are taken to have read the whole graph. */
   readonly tellsOfRoutes?: boolean;
@@ -49,6 +49,12 @@ export class ShortestPaths {
   distance(vertex: Vertex): number {
     this.read(vertex);
     return this.known(vertex);
+  }
+
+  /** By `Vertex.index`. They hold until the graph changes. */
+  allDistances(): readonly number[] {
+    this.read(undefined);
+    return this.distances;
   }
 
   reaches(vertex: Vertex): boolean {
@@ -216,7 +222,7 @@ export class ShortestPaths {
   }
 
   private passesThrough(vertex: Vertex): boolean {
-    return vertex === this.root || this.options.backwards === true || !this.graph.isOverloaded(vertex);
+    return vertex === this.root || !this.graph.isOverloaded(vertex);
   }
 
   private hopsThrough(edge: Edge): readonly Edge[] {

@@ -13,6 +13,7 @@ import type { SpfGraph } from './spf-graph.js';
 /** Bounds the memory that the searches from other routers take. */
 const MOST_REMOTE_SEARCHES = 256;
 const ROUTING: SearchOptions = { tellsOfRoutes: true };
+const BACKWARDS: SearchOptions = { backwards: true };
 
 export interface OwnAdjacencies {
   /** Our adjacencies, each with how this graph has it: the same link has other edges in another scope. */
@@ -27,9 +28,8 @@ export class Spf {
   private readonly self: Vertex;
   /** Those that our routes come from. Some may be one search. */
   private readonly routing: Partial<Record<'agreed' | 'current' | Family, ShortestPaths>> = {};
-  private readonly avoidingSearches = new Map<string, ShortestPaths>();
   private readonly remoteSearches = new Map<Vertex, ShortestPaths>();
-  private toSelf: ShortestPaths | undefined;
+  private readonly backwardSearches = new Map<Vertex, ShortestPaths>();
 
   constructor(
     readonly graph: SpfGraph,
@@ -58,7 +58,7 @@ export class Spf {
     return (this.routing.current ??=
       this.own.cutOff.size === 0 && this.allOurs((edge) => this.own.carries(edge))
         ? this.agreed
-        : this.over(() => true, ROUTING));
+        : this.over(() => true));
   }
 
   /** The same for the prefixes of one family: without the links that lack it, too. */
@@ -66,35 +66,18 @@ export class Spf {
     return (this.routing[family] ??= this.searchFor(family));
   }
 
-  /** Our shortest paths if these links were down too. A LAN fails as a whole (RFC 5286 §3.3). */
-  avoiding(links: readonly SidAdjacency[]): ShortestPaths {
-    const names = links.map((link) => link.interface);
-    const key = JSON.stringify(names);
-    const search =
-      this.avoidingSearches.get(key) ??
-      this.over((edge) => !names.includes(edge.link.interface), undefined, this.lansOf(links));
-    this.avoidingSearches.set(key, search);
-    return search;
-  }
-
-  /** The LANs that some of our adjacencies cross. */
-  lansOf(links: readonly SidAdjacency[]): Vertex[] {
-    const ends = links.flatMap((link) => this.find(link)?.edge?.to ?? []);
-    return ends.filter(({ attributes }) => attributes.pseudonode);
-  }
-
   from(vertex: Vertex): ShortestPaths {
-    if (vertex === this.self) return this.current;
-    if (this.remoteSearches.size >= MOST_REMOTE_SEARCHES && !this.remoteSearches.has(vertex))
-      this.remoteSearches.clear();
-    const search = this.remoteSearches.get(vertex) ?? new ShortestPaths(this.graph, vertex);
-    this.remoteSearches.set(vertex, search);
-    return search;
+    return vertex === this.self ? this.current : this.kept(this.remoteSearches, vertex);
+  }
+
+  /** Its distances are those of each router to this one. */
+  to(vertex: Vertex): ShortestPaths {
+    return this.kept(this.backwardSearches, vertex, BACKWARDS);
   }
 
   /** From that router to this node. */
   distanceFrom(vertex: Vertex): number {
-    return (this.toSelf ??= new ShortestPaths(this.graph, this.self, { backwards: true })).distance(vertex);
+    return this.to(this.self).distance(vertex);
   }
 
   /** Mends each search, and returns the vertices to which our routes changed. Undefined if it is of no more use. */
@@ -106,19 +89,23 @@ export class Spf {
       if (!changed) return undefined;
       rerouted.push(...changed);
     }
-    for (const searches of [this.avoidingSearches, this.remoteSearches] as Map<unknown, ShortestPaths>[]) {
+    for (const searches of [this.remoteSearches, this.backwardSearches]) {
       for (const [key, search] of searches) if (!search.follow(relinked)) searches.delete(key);
     }
-    if (!this.toSelf?.follow(relinked)) this.toSelf = undefined;
     return rerouted;
+  }
+
+  private kept(searches: Map<Vertex, ShortestPaths>, root: Vertex, options?: SearchOptions): ShortestPaths {
+    if (searches.size >= MOST_REMOTE_SEARCHES && !searches.has(root)) searches.clear();
+    const search = searches.get(root) ?? new ShortestPaths(this.graph, root, options);
+    searches.set(root, search);
+    return search;
   }
 
   private searchFor(family: Family): ShortestPaths {
     const lacking = [...this.own.inGraph.values()].flatMap((link) => (farEndTakes(link, family) ? [] : link.lastEdge!));
     const allowed = (edge: Edge): boolean => takes(edge, family);
-    return lacking.length === 0 && this.allOurs(allowed)
-      ? this.current
-      : this.over(allowed, ROUTING, [], new Set(lacking));
+    return lacking.length === 0 && this.allOurs(allowed) ? this.current : this.over(allowed, new Set(lacking));
   }
 
   private allOurs(holds: (edge: Edge) => boolean): boolean {
@@ -126,16 +113,11 @@ export class Spf {
   }
 
   /** Over those of our links that are up and are `allowed`. */
-  private over(
-    allowed: (edge: Edge) => boolean,
-    options?: SearchOptions,
-    lans: readonly Vertex[] = [],
-    without?: ReadonlySet<Edge>,
-  ): ShortestPaths {
+  private over(allowed: (edge: Edge) => boolean, without?: ReadonlySet<Edge>): ShortestPaths {
     const usable = (edge: Edge): boolean =>
       edge.from === this.self
         ? this.own.carries(edge) && allowed(edge)
-        : !this.own.cutOff.has(edge) && !lans.includes(edge.from) && !without?.has(edge);
-    return new ShortestPaths(this.graph, this.self, { usable, crossLans: true, ...options });
+        : !this.own.cutOff.has(edge) && !without?.has(edge);
+    return new ShortestPaths(this.graph, this.self, { usable, crossLans: true, ...ROUTING });
   }
 }

@@ -85,6 +85,8 @@ export interface AdvertisedPrefix {
   readonly flexAlgoMetrics?: readonly FlexAlgoMetric[];
 }
 
+export const DEFAULT_MAX_SID_DEPTH = 16;
+
 export interface Capabilities {
   /** RFC 8662 §5: how many labels the router can push. */
   readonly maxSidDepth?: number;

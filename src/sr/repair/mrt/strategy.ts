@@ -4,11 +4,12 @@ import type { Steps } from '../../../common/steps.js';
 import type { Label } from '../../../common/units.js';
 import { waysOver, type Backup, type Destination, type Way } from '../../labels/index.js';
 import { AGREED, type Originator, type RibRoute } from '../../rib/index.js';
+import { isFlexible } from '../../sids/binding.js';
 import type { ResolvedSid } from '../../sids/database.js';
 import { labelAt } from '../../sids/label-block.js';
 import type { Edge, GraphChange, Network, Spf, Vertex } from '../../topology/index.js';
-import { isExternal } from '../../topology/route-types.js';
 import { TOPOLOGY_TARGETS } from '../../topology/service.js';
+import { asFarAsSeen } from '../borders.js';
 import {
   nodeSidIn,
   survives,
@@ -33,14 +34,12 @@ interface Target {
 const comesFirst = (a: Originator, b: Originator): boolean =>
   a.metric === b.metric ? a.vertex.id < b.vertex.id : a.metric < b.metric;
 
-/** From another level or area. */
-const isPassedOn = (origin: Originator): boolean => origin.readvertised === true && !isExternal(origin);
-
 /** The levels of one instance mean nothing to another. */
 const keepsToLevel = ({ graph: ofTrees }: Spf, { graph }: Spf): boolean =>
   ofTrees === graph || ofTrees.key.instance !== graph.key.instance || graph.covers(ofTrees);
 
 export class MrtRepair implements RepairStrategy {
+  readonly kind = 'mrt';
   private readonly computed = new WeakMap<Spf, RedundantTrees | undefined>();
   private readonly begun = new WeakMap<Spf, Steps<RedundantTrees | undefined>>();
   private readonly borders: BorderRepair;
@@ -80,16 +79,17 @@ export class MrtRepair implements RepairStrategy {
   }
 
   toPrefix(outage: Outage, destination: Destination): Backup | undefined {
-    return this.asFarAsSeen(this.toOriginator(outage, destination), outage, destination);
+    const backup = this.toOriginator(outage, destination);
+    return backup && asFarAsSeen(this.inputs, backup, outage, destination);
   }
 
   pastNeighbor(outage: Outage, next: Destination): Backup | undefined {
     const backup = this.alternate(outage, next);
-    return backup?.protection === 'node' ? this.asFarAsSeen(backup, outage, next) : undefined;
+    return backup?.protection === 'node' ? asFarAsSeen(this.inputs, backup, outage, next) : undefined;
   }
 
-  toNeighbor(outage: Outage): readonly Way[] | undefined {
-    return this.alternateTo(outage, outage.neighbor, [])?.backups;
+  toNeighbor(outage: Outage): Backup | undefined {
+    return this.alternateTo(outage, outage.neighbor, []);
   }
 
   follow({ spfs }: Network, { relinked }: GraphChange): Vertex[] | undefined {
@@ -122,7 +122,7 @@ export class MrtRepair implements RepairStrategy {
   }
 
   private toOriginator(outage: Outage, destination: Destination): Backup | undefined {
-    const trees = this.sids && this.treesOf(outage.spf);
+    const trees = this.sids && !isFlexible(destination.sid.algorithm) && this.treesOf(outage.spf);
     if (!trees) return undefined;
     const target = this.targetOf(destination);
     let best = target ? this.alternate(outage, destination, target) : this.borders.repair(outage, destination, trees);
@@ -138,26 +138,10 @@ export class MrtRepair implements RepairStrategy {
     return best;
   }
 
-  /**
-   * RFC 7812 §10: the trees end at the border router that passes a prefix on. A neighbour that is a border router too
-   * may be on the way from there, where only the next repair can avoid it.
-   */
-  private asFarAsSeen(
-    backup: Backup | undefined,
-    { neighbor, spf }: Outage,
-    destination: Destination,
-  ): Backup | undefined {
-    const { origins } = destination;
-    if (backup?.protection !== 'node' || !origins.some(isPassedOn)) return backup;
-    const isBorder =
-      origins.some((origin) => origin.vertex === neighbor && isPassedOn(origin)) ||
-      neighbor.reports.some((report) => spf.graph.includes(report) && report.attributes.roles?.areaBorder);
-    const routes = isBorder ? this.inputs.ribOf(destination).preferred(origins, AGREED) : [];
-    return routes.some(({ origin }) => isPassedOn(origin)) ? { ...backup, protection: 'link' } : backup;
-  }
-
   /** Every router must choose alike, so neither the scope nor, for anycast, the owner is the nearest. */
   private targetOf(destination: Destination): Target | undefined {
+    // The trees know nothing of a flexible algorithm's constraints.
+    if (isFlexible(destination.sid.algorithm)) return undefined;
     const routes = this.inputs.ribOf(destination).preferred(destination.origins, AGREED);
     let best: RibRoute | undefined;
     for (const route of routes) {
