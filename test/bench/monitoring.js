@@ -104,31 +104,32 @@ function cpuTime(pid) {
   return (Number(fields[11]) + Number(fields[12])) / 100;
 }
 
-async function scale() {
+async function scale(name, method) {
   const [count, hold] = [Number(values.tunnels), Number(values.hold)];
-  await withLab({ nodes: ['A', 'B', 'C'], links: ['A B', 'B C'] }, async (client, pid) => {
-    const a = await client('A');
-    const events = await a.subscribe();
-    const counted = (state) =>
-      events.received.filter(({ name, data }) => name === 'monitor-event' && data['session-state'] === state).length;
-    const path = `<segment-list ${PATHS}>${segments('<node>C</node>')}</segment-list>`;
-    const monitor = monitoring(
-      `<bfd><reverse-path><name>back</name>${segments('<node>A</node>')}</reverse-path></bfd>`,
-    );
-    const startedAt = performance.now();
-    await edit(a, Array.from({ length: count }, (_, at) => tunnel(`t${at}`, path + monitor)).join(''));
-    const editTime = performance.now() - startedAt;
-    await until(() => counted('up') >= count || Promise.reject(new Error(`${counted('up')} are up`)), {
-      interval: 100,
-    });
-    const [upTime, cpuBefore] = [performance.now() - startedAt, cpuTime(pid)];
-    await sleep(hold * 1000);
-    const load = ((cpuTime(pid) - cpuBefore) / hold) * 100;
-    console.log(
-      `${count} tunnels at 3 x 100 ms: up after ${(upTime / 1000).toFixed(1)} s, of which the edit took ` +
-        `${(editTime / 1000).toFixed(1)} s; ${counted('down')} flaps in ${hold} s; ${load.toFixed(0)}% of a core for all three nodes`,
-    );
-  });
+  await withLab(
+    { nodes: { A: {}, B: {}, C: { 'sbfd-reflector': true } }, links: ['A B', 'B C'] },
+    async (client, pid) => {
+      const a = await client('A');
+      const events = await a.subscribe();
+      const counted = (state) =>
+        events.received.filter(({ name, data }) => name === 'monitor-event' && data['session-state'] === state).length;
+      const path = `<segment-list ${PATHS}>${segments('<node>C</node>')}</segment-list>`;
+      const monitor = monitoring(method);
+      const startedAt = performance.now();
+      await edit(a, Array.from({ length: count }, (_, at) => tunnel(`t${at}`, path + monitor)).join(''));
+      const editTime = performance.now() - startedAt;
+      await until(() => counted('up') >= count || Promise.reject(new Error(`${counted('up')} are up`)), {
+        interval: 100,
+      });
+      const [upTime, cpuBefore] = [performance.now() - startedAt, cpuTime(pid)];
+      await sleep(hold * 1000);
+      const load = ((cpuTime(pid) - cpuBefore) / hold) * 100;
+      console.log(
+        `${count} tunnels with ${name} at 3 x 100 ms: up after ${(upTime / 1000).toFixed(1)} s, of which the edit took ` +
+          `${(editTime / 1000).toFixed(1)} s; ${counted('down')} flaps in ${hold} s; ${load.toFixed(0)}% of a core for all three nodes`,
+      );
+    },
+  );
 }
 
 const wanted = (part) => positionals.length === 0 || positionals.includes(part);
@@ -136,5 +137,9 @@ if (wanted('cut')) {
   await cut('asynchronous', (bfd) => ({ bfd: { ...bfd, 'demand-mode': false } }));
   await cut('demand', (bfd) => ({ bfd }));
   await cut('echo', () => ({ echo: {} }));
+  await cut('sbfd', () => ({ sbfd: {} }));
 }
-if (wanted('scale')) await scale();
+if (wanted('scale')) {
+  await scale('BFD', `<bfd><reverse-path><name>back</name>${segments('<node>A</node>')}</reverse-path></bfd>`);
+  await scale('S-BFD', '<sbfd/>');
+}

@@ -61,6 +61,11 @@ describe('S-BFD discriminators', () => {
       assert.deepEqual([a, b].map(knownAt), [{ [b.address]: [3] }, { [a.address]: [1] }]);
       const atB = () => a.ask(({ service }) => service.reflectors.at(b.address).map((each) => each.discriminators));
       assert.deepEqual(atB(), [[3]]);
+      for (const { routers } of rig.routers)
+        assert.deepEqual(
+          [...routers.reachable()].flatMap(({ router }) => router.ignored ?? []),
+          [],
+        );
 
       b.crash();
       b.start();

@@ -216,6 +216,11 @@ for (const [igp, view] of Object.entries(VIEWS)) {
         assert.match(decoded, igp === 'isis' ? /S bit: True[^]*Type: 20, Length: 4/ : /S-BFD Discriminator/);
       });
       assert.deepEqual(packets.malformed(ours), []);
+
+      const off = '<sbfd xmlns="urn:sr-agent:yang:sr-agent-bfd"><reflector nc:operation="delete"/></sbfd>';
+      await agent.client.editConfig(off + maxSidDepth(14));
+      await eventually(() => assert.equal(view.depthOfAgent(d), 14));
+      await agreed();
     });
 
     it('ends the adjacency when the BFD session with FRR fails, and recovers', async () => {

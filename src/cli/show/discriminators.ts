@@ -19,7 +19,10 @@ export const discriminators = defineView<DiscriminatorRow>({
   rows: (data) =>
     data.all('oam/sbfd-discriminator').map((entry) => {
       const discriminator = entry.number('discriminator')!;
-      const routers = entry.all('router').map((router) => router.text('name')!);
+      const routers = entry
+        .all('router')
+        .map((router) => router.text('name')!)
+        .sort();
       return { discriminator, dotted: ipv4FromNumber(discriminator), routers, shared: entry.text('shared') === 'true' };
     }),
   columns: [

@@ -57,9 +57,14 @@ function discriminatorTlv({ sbfd }: OspfConfig): Buffer | undefined {
   return sbfd?.discriminators.length ? tlv(INFORMATION_TLV.sbfd, words(...sbfd.discriminators)) : undefined;
 }
 
-/** The body of the one that is flooded through the AS, if we have that (RFC 7884 §2.2). */
-export function domainInformationBody(config: OspfConfig): Buffer | undefined {
-  return config.sbfd?.domainWide ? discriminatorTlv(config) : undefined;
+/**
+ * The body of the one that is flooded through the AS, if we have that (RFC 7884 §2.2). FRR forgets all of a router's
+ * SIDs when any such LSA lacks the SRGB or is flushed, so it repeats the label blocks, and stays without discriminators.
+ */
+export function domainInformationBody({ sr }: LocalNode, config: OspfConfig): Buffer | undefined {
+  if (!config.sbfd?.domainWide) return undefined;
+  const blocks = sr && { srgb: sr.srgb, srlb: sr.srlb, capabilities: sr.capabilities, sidsOf: () => [] };
+  return informationBody({ sr: blocks }, config);
 }
 
 /** Those that a router-LSA of ours may have, now or from an earlier life. */

@@ -12,7 +12,6 @@ import { BorderRouter } from './border/index.js';
 import { OspfBroadcast } from './broadcast.js';
 import type { AreaConfig, OspfConfig, OspfInterfaceConfig } from './config.js';
 import type { OspfContext } from './context.js';
-import { domainInformationBody } from './information.js';
 import { OspfInterface } from './interface.js';
 import type { Lsa, LsaFaults } from './lsa.js';
 import type { Neighbor } from './neighbor.js';
@@ -110,7 +109,7 @@ export class OspfProcess<Content extends LsaFaults = LsaFaults>
   rolesIn(area: AreaConfig): RouterRoles | undefined {
     const roles = this.border?.rolesIn(area);
     // RFC 5250 §5: an opaque LSA of the AS counts only while its router can be reached as an AS boundary router.
-    const floodsDomain = area.type === 'normal' && domainInformationBody(this.config) !== undefined;
+    const floodsDomain = area.type === 'normal' && this.config.sbfd?.domainWide;
     return floodsDomain ? { ...roles, asBoundary: true } : roles;
   }
 

@@ -40,7 +40,7 @@ export class Ospfv2Advertiser implements Advertiser<LsaContent> {
   constructor(private readonly scope: FloodingScope) {}
 
   advertise(self: Self, changes: readonly SidChange[]): { lsas: OwnLsa[]; omission?: string } {
-    if (this.scope === 'as') return { lsas: [domainInformation(self.config)] };
+    if (this.scope === 'as') return { lsas: [domainInformation(self)] };
     if (this.scope !== 'area') return { lsas: [] };
     const { config, node, interfaces } = self;
     const { routerId: router } = config;
@@ -149,9 +149,9 @@ export class Ospfv2Advertiser implements Advertiser<LsaContent> {
   }
 }
 
-function domainInformation(config: OspfConfig): OwnLsa {
+function domainInformation({ node, config }: Self): OwnLsa {
   const id = ipv4FromNumber(OPAQUE_TYPE.information * 2 ** 24);
-  return { name: { type: LS_TYPE.asOpaque, id, router: config.routerId }, body: domainInformationBody(config) };
+  return { name: { type: LS_TYPE.asOpaque, id, router: config.routerId }, body: domainInformationBody(node, config) };
 }
 
 function omissionOf(leftOut: number, notUnicast: number, { interfaces, node }: Self): string | undefined {

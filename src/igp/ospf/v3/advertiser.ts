@@ -51,7 +51,7 @@ export class Ospfv3Advertiser implements Advertiser<Ospfv3Content> {
     let omission;
     if (this.scope === 'area') omission = this.advertiseArea(self, changes);
     else if (this.scope === 'link') omission = this.advertiseLink(self.interfaces[0]!);
-    else this.advertiseDomain(self.config);
+    else this.advertiseDomain(self);
     return { lsas: this.outbox.take(self.config.routerId), omission };
   }
 
@@ -85,8 +85,8 @@ export class Ospfv3Advertiser implements Advertiser<Ospfv3Content> {
     return links.length > 0 && !links.some((link) => interfaces.some((iface) => mayHave(iface, link, config)));
   }
 
-  private advertiseDomain(config: OspfConfig): void {
-    const body = domainInformationBody(config);
+  private advertiseDomain({ node, config }: Self<Ospfv3Content>): void {
+    const body = domainInformationBody(node, config);
     this.outbox.put('information', body ? [[INFORMATION.as, body]] : [], 0);
   }
 
