@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import fc from 'fast-check';
 import { describeConflict } from '#dist/sr/index.js';
-import { definitionOf, definitions, directions, flexNetworks, referenceOf } from '../support/flex-networks.js';
+import { definitionOf, definitions, directions, flexNetworks, referenceOf, waysOf } from '../support/flex-networks.js';
 import { check } from '../support/property.js';
 import { hops, loopback, node } from './domain.js';
 import { bindFlex, FlexDomain, labelAt, lanAddress, SCOPE } from './flex-domain.js';
@@ -286,6 +286,85 @@ describe('Flex-Algo', () => {
       assert.deepEqual(passed(), [{ algorithm: 128, metric: 6 }]);
       domain.at(2).sources.isis.setRouter('4', { ...domain.routerIn(L1, 4), algorithms: [0] }, L1);
       assert.equal(passed(), undefined);
+    });
+  });
+
+  describe('repairs', () => {
+    const protect = (domain, number, settings = {}) => {
+      const member = domain.at(number);
+      for (const link of domain.routers.get(number).links)
+        member.plane.directory.setTiLfa('test', link.interface, settings);
+      member.settle();
+      return member;
+    };
+
+    /** Each branch of a route through the real label tables, with its cost in the algorithm. */
+    function follow(domain, reference, at, hops, below = [], links = []) {
+      assert.ok(links.length < 20, 'a loop');
+      return hops.flatMap((hop) => {
+        const way = waysOf(domain.network, at).find((each) => each.at === Number(hop.interface));
+        const step = { direction: way.direction, cost: reference.costOf(at, way) };
+        const stack = [...hop.labels, ...below];
+        while (domain.at(way.to).label(stack[0])?.action === 'pop') stack.shift();
+        if (stack.length === 0) return [{ end: way.to, links: [...links, step] }];
+        const { nextHops } = domain.at(way.to).label(stack[0]);
+        return follow(domain, reference, way.to, nextHops, stack.slice(1), [...links, step]);
+      });
+    }
+
+    it('by TI-LFA keep to the algorithm, at the cost of its path after the failure, on random graphs', () => {
+      let [repairs, withSegments] = [0, 0];
+      const property = fc.property(flexNetworks(8, { lans: false }), (network) => {
+        const [domain, reference] = [new FlexDomain(network), referenceOf(network)];
+        for (const from of network.routers.keys()) {
+          const member = protect(domain, from);
+          for (const to of network.routers.keys()) {
+            const [only, other] = reference.firstHops(from, to);
+            if (!only || other) continue;
+            const failed = network.links.find((link) => link.includes(only.direction));
+            const after = referenceOf({ ...network, links: network.links.filter((link) => link !== failed) });
+            const { backups = [], repair } = member.paths.labelBinding(labelAt(from, 100 + to));
+            assert.equal(backups.length > 0, after.distance(from, to) < Infinity, `from ${from} to ${to}`);
+            for (const { end, links } of follow(domain, reference, from, backups)) {
+              assert.ok(links.every(({ direction }) => !failed.includes(direction)));
+              const cost = links.reduce((sum, link) => sum + link.cost, 0);
+              assert.deepEqual([end, cost, repair.algorithm], [to, after.distance(from, to), 128]);
+              repairs++;
+              if (repair.segments.length > 0) withSegments++;
+            }
+          }
+        }
+      });
+      check(property, 50);
+      assert.ok(repairs > 100 && withSegments > 10, `only ${repairs} repairs, ${withSegments} with segments`);
+    });
+
+    it('follow a new delay, which leaves those of algorithm 0 alone', () => {
+      // prettier-ignore
+      const domain = domainOf([[1, 2, 1, 1], [1, 3, 1, 1], [1, 4, 1, 1], [3, 2, 1, 1], [4, 2, 1, 5]]);
+      const member = protect(domain, 1);
+      const backup = () => member.label(labelAt(1, 102)).backups.map((hop) => hop.interface);
+      const { tiLfa } = member.plane.directory.repairs.strategies;
+      const asked = new Set();
+      const forPrefix = tiLfa.forPrefix.bind(tiLfa);
+      tiLfa.forPrefix = (spf, ...rest) => (asked.add(spf.graph.key.algorithm), forPrefix(spf, ...rest));
+      assert.deepEqual(backup(), ['1']);
+      domain.network.links[3][2].delay = 9;
+      retell(domain, 1);
+      assert.deepEqual(
+        [backup(), member.paths.labelBinding(labelAt(1, 102)).repair.cost, [...asked]],
+        [['2'], 6, [128]],
+      );
+    });
+
+    it('are never those of MRT, whose trees take pruned links', () => {
+      const domain = domainOf(TRIANGLE);
+      domain.network.links[1][2].delay = undefined;
+      for (const router of domain.routers.values()) router.mrtPriority = 128;
+      const member = domain.at(1);
+      const counts = [2, 102].map((index) => member.label(labelAt(1, index)).backups.length);
+      const tunnel = member.resolve([{ ...node(2), algorithm: 128 }], { protection: 'link' });
+      assert.deepEqual([...counts, tunnel.backups.length], [1, 0, 0]);
     });
   });
 

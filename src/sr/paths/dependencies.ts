@@ -260,6 +260,11 @@ export class Derivations<Key, Result = true> {
     private readonly compute: Compute<Key, Result>,
   ) {}
 
+  /** As `touch`, unless it is there already. */
+  begin(key: Key): void {
+    if (!this.derivations.has(key)) this.touch(key);
+  }
+
   touch(key: Key): void {
     const { derivations } = this;
     let derivation = derivations.get(key);

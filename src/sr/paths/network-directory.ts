@@ -50,6 +50,7 @@ export abstract class NetworkDirectory {
       route: marks<Vertex>(),
       passing: marks<string>(),
       algorithm: marks<number>(),
+      costs: marks<number>(),
       definitions: marks<void>(),
       up: new TrackedInputs(dependencies, (name: string) => this.links.up.has(name)),
     });
@@ -64,6 +65,7 @@ export abstract class NetworkDirectory {
         linksOf: (vertex) => reads.links.get(vertex),
         routeTo: (vertex) => reads.route.get(vertex),
         algorithm: (algorithm) => reads.algorithm.get(algorithm),
+        costsIn: (algorithm) => reads.costs.get(algorithm),
         everything: () => reads.everything.get(),
         pause: () => dependencies.pause(),
       },
@@ -229,6 +231,7 @@ export abstract class NetworkDirectory {
     const repaired = followed && this.follow(current, change);
     if (!repaired) return this.networkChanged();
     reads.everything.invalidate();
+    for (const algorithm of followed.recosted) reads.costs.invalidate(algorithm);
     for (const name of change.names) reads.name.invalidate(name);
     for (const vertex of followed.links) reads.links.invalidate(vertex);
     for (const vertex of [...followed.routes, ...repaired]) reads.route.invalidate(vertex);

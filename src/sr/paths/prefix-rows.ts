@@ -1,7 +1,6 @@
 /** The rows of the forwarding table for the SIDs of a prefix. */
 import type { FecEntry, Route } from '../fib.js';
 import { nextHopOf, routeOf, sameRoute, type Destination, type ProtectedRoute } from '../labels/index.js';
-import { isFlexible } from '../sids/binding.js';
 import type { Directory } from './directory.js';
 import { prefixFec } from './fecs.js';
 import { prefixWays } from './routes.js';
@@ -17,29 +16,32 @@ export class PrefixRows {
 
   constructor(private readonly directory: Directory) {}
 
-  /** Returns what becomes of packets for the prefix, unless a FEC mapping says otherwise. */
+  /** Those of the shortest paths. Returns what becomes of packets for the prefix, unless a FEC mapping says otherwise. */
   add(prefix: string, rows: Row[]): FecEntry | undefined {
     const { directory } = this;
-    const sids = directory.allSidsOf(prefix);
+    const sids = directory.sidsOf(prefix);
     let first: FecEntry | undefined;
     for (const sid of sids) {
       const destination = directory.destination(sid);
-      const meaning = { type: 'prefix', target: prefix, index: sid.index, fec: prefixFec(destination) } as const;
-      // Only its label leads a packet onto a flexible algorithm's paths, and no repair's topology keeps to them.
-      const isShortest = !isFlexible(sid.algorithm);
-      if (destination.local) {
-        rows.push(...endingRow(sid.label, meaning));
-        if (isShortest) first = LOCAL;
-        continue;
-      }
-      const route = routeOf(prefixWays(directory, destination));
-      if (!sameRoute(route, this.route)) [this.route, this.entry] = [route, forward(route)];
-      rows.push(...forwardingRow(sid.label, meaning, this.route, this.entry));
-      if (!isShortest) continue;
-      rows.push(...repairRows(directory, destination, sid === sids[0]));
-      if (route.nextHops.length > 0) first ??= this.entry;
+      const entry = this.addLabel(destination, rows);
+      if (!destination.local) rows.push(...repairRows(directory, destination, sid === sids[0]));
+      first ??= entry;
     }
     return first;
+  }
+
+  /** Returns what becomes of the SID's packets, if it has a route. */
+  addLabel(destination: Destination, rows: Row[]): FecEntry | undefined {
+    const { target, index, label } = destination.sid;
+    const meaning = { type: 'prefix', target, index, fec: prefixFec(destination) } as const;
+    if (destination.local) {
+      rows.push(...endingRow(label, meaning));
+      return LOCAL;
+    }
+    const route = routeOf(prefixWays(this.directory, destination));
+    if (!sameRoute(route, this.route)) [this.route, this.entry] = [route, forward(route)];
+    rows.push(...forwardingRow(label, meaning, this.route, this.entry));
+    return route.nextHops.length > 0 ? this.entry : undefined;
   }
 }
 

@@ -1,6 +1,7 @@
 /** The rows of each prefix: its labels, and the FEC that steers IP packets for it. */
 import { fitted } from '../../common/fitted.js';
 import type { ProtectedRoute } from '../labels/index.js';
+import { isFlexible } from '../sids/binding.js';
 import { Derivations, type DependencyGraph } from './dependencies.js';
 import type { Directory } from './directory.js';
 import { PrefixRows } from './prefix-rows.js';
@@ -18,6 +19,8 @@ export class Prefixes {
   private readonly mappings = new Map<string, FecTarget>();
   private readonly prefixRows: PrefixRows;
   private readonly derivations: Derivations<string, readonly Row[]>;
+  /** By algorithm and prefix. Each is apart from the prefix's other rows, as it changes for other reasons. */
+  private readonly flexible: Derivations<string, readonly Row[]>;
 
   constructor(
     dependencies: DependencyGraph,
@@ -30,6 +33,7 @@ export class Prefixes {
   ) {
     this.prefixRows = new PrefixRows(directory);
     this.derivations = new Derivations(dependencies, (prefix, former = NO_ROWS) => this.compute(prefix, former));
+    this.flexible = new Derivations(dependencies, (key, former = NO_ROWS) => this.computeFlexible(key, former));
   }
 
   touch(prefix: string): void {
@@ -63,7 +67,20 @@ export class Prefixes {
     if (entry) rows.push({ kind: 'fec', prefix, topology: undefined, entry });
     this.table.exchange(former, rows);
     if (target) this.mappingChanged(prefix);
+    for (const { algorithm } of known ? this.directory.allSidsOf(prefix) : [])
+      if (isFlexible(algorithm)) this.flexible.begin(`${algorithm} ${prefix}`);
     return (known || target !== undefined) && (rows.length > 0 ? fitted(rows) : NO_ROWS);
+  }
+
+  /** Only its label leads a packet onto a flexible algorithm's paths, and no repair's topology keeps to them. */
+  private computeFlexible(key: string, former: readonly Row[]): readonly Row[] | false {
+    const { directory } = this;
+    const [algorithm, prefix] = key.split(' ') as [string, string];
+    const sid = directory.isKnown(prefix) ? directory.sidOf(prefix, Number(algorithm)) : undefined;
+    const rows: Row[] = [];
+    if (sid) this.prefixRows.addLabel(directory.destination(sid), rows);
+    this.table.exchange(former, rows);
+    return sid !== undefined && (rows.length > 0 ? fitted(rows) : NO_ROWS);
   }
 
   private mapped(prefix: string, target: FecTarget): FecEntry | undefined {

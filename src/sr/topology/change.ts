@@ -24,6 +24,8 @@ export interface TopologyReader {
   routeTo(vertex: Vertex): void;
   /** The `Spf`s of a flexible algorithm. */
   algorithm(algorithm: number): void;
+  /** All links of an algorithm's graphs, with their costs and the SRLGs that repairs go by, but no other attributes. */
+  costsIn(algorithm: number): void;
   everything(): void;
   /** A long computation has done a step. If this throws, the computation goes on when it is next asked for. */
   pause(): void;
@@ -35,6 +37,7 @@ export const NO_READER: TopologyReader = {
   linksOf: ignore,
   routeTo: ignore,
   algorithm: ignore,
+  costsIn: ignore,
   everything: ignore,
   pause: ignore,
 };

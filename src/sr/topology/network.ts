@@ -3,6 +3,7 @@
  * changes of the graph that leave our links alone, and is made anew for the others.
  */
 import { familyOf, type Family } from '../../common/address.js';
+import { same } from '../../common/same.js';
 import { isFlexible } from '../sids/binding.js';
 import type { LabelBlock } from '../sids/label-block.js';
 import { adjacenciesIn, ALL_SCOPES, adjacencyLabelsOf, farEndTakes, takes, type SidAdjacency } from './adjacencies.js';
@@ -30,6 +31,8 @@ export interface NetworkChange {
   readonly routes: readonly Vertex[];
   /** The flexible algorithms that have new `Spf`s. */
   readonly algorithms: readonly number[];
+  /** The algorithms, 0 among them, in which some link has another cost or SRLG, or came or went. */
+  readonly recosted: readonly number[];
 }
 
 export class Network {
@@ -125,7 +128,7 @@ export class Network {
 
   /** Undefined if it is of no more use. */
   follow(change: GraphChange): NetworkChange | undefined {
-    const { isBroad, relinked } = change;
+    const { isBroad, relinked, retuned } = change;
     const { graph, spfs } = this;
     if (isBroad || graph.limitsDepth !== this.limitsDepth) return undefined;
     const links = new Set(relinked);
@@ -136,24 +139,36 @@ export class Network {
     const graphs = spfGraphsOf(graph);
     const hasScopes = graphs.length === spfs.length && graphs.every((each, at) => each.hasScopesOf(spfs[at]!.graph));
     if (!hasScopes || links.has(this.self)) return undefined;
+    // The SRLGs of our own links, as either end lists them, decide which repairs are tried at all.
+    const regrouped = [...retuned].filter(([{ link }, { te }]) => !same(link.te?.lfa?.srlgs, te?.lfa?.srlgs));
+    if (regrouped.some(([{ from, to }]) => from === this.self || to === this.self)) return undefined;
     for (const vertex of links) this.remoteLinks.delete(vertex);
-    const routes = spfs.map((spf) => spf.follow(relinked));
+    const routes = relinked.size > 0 ? spfs.map((spf) => spf.follow(relinked)) : [];
     if (!routes.every((each) => each !== undefined)) return undefined;
-    const algorithms: number[] = [];
-    for (const [algorithm, all] of this.flexible) {
-      const rerouted = change.algorithms.has(algorithm)
-        ? [undefined]
-        : all.map(({ graph, spf }) => {
-            const touched = graph.touchedBy(change);
-            return touched && (touched.size > 0 ? spf.follow(touched) : []);
-          });
-      if (rerouted.every((each) => each !== undefined)) routes.push(...rerouted);
-      else algorithms.push(algorithm);
-    }
-    for (const algorithm of algorithms) this.flexible.delete(algorithm);
+    const flexible = this.followFlexible(change);
     // Whoever has read the attributes of a link has read the links of its router.
-    for (const { from } of change.retuned.keys()) links.add(from);
-    return { links, routes: routes.flat(), algorithms };
+    for (const { from } of retuned.keys()) links.add(from);
+    const recosted = relinked.size + regrouped.length > 0 ? [0, ...this.flexible.keys()] : flexible.recosted;
+    return { ...flexible, links, routes: [...routes.flat(), ...flexible.routes], recosted };
+  }
+
+  /** An algorithm that cannot follow is forgotten alone. */
+  private followFlexible(change: GraphChange): Omit<NetworkChange, 'links'> {
+    const [routes, algorithms, recosted]: [Vertex[][], number[], number[]] = [[], [], []];
+    for (const [algorithm, all] of this.flexible) {
+      const follows = ({ graph, spf }: (typeof all)[number]): boolean => {
+        const touched = graph.touchedBy(change);
+        if (touched?.size === 0) return true;
+        const rerouted = touched && spf.follow(touched);
+        recosted.push(algorithm);
+        routes.push(rerouted ?? []);
+        return rerouted !== undefined;
+      };
+      if (!change.algorithms.has(algorithm) && all.every(follows)) continue;
+      algorithms.push(algorithm);
+      this.flexible.delete(algorithm);
+    }
+    return { routes: routes.flat(), algorithms, recosted };
   }
 
   private flexibleSpfs(algorithm: number): Spf[] {

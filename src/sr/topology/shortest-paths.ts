@@ -111,7 +111,7 @@ export class ShortestPaths {
   private read(vertex: Vertex | undefined): void {
     const { reader } = this.graph.all;
     if (vertex && this.options.tellsOfRoutes) reader.routeTo(vertex);
-    else reader.everything();
+    else reader.costsIn(this.graph.key.algorithm);
     if (!this.search) return;
     const { queue, done } = this.search;
     for (let vertex, count = 0; (vertex = queue.pop());) {

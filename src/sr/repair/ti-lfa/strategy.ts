@@ -137,7 +137,7 @@ export class TiLfaRepair implements RepairStrategy {
 
   private aftermathOf(spf: Spf, base: ShortestPaths, links: readonly SidAdjacency[], avoided: Avoidance): SpfAftermath {
     const { inputs } = this;
-    spf.graph.all.reader.everything();
+    spf.graph.all.reader.costsIn(spf.graph.key.algorithm);
     let known = this.aftermaths.get(base);
     if (!known) this.aftermaths.set(base, (known = new Map<string, SpfAftermath>()));
     const failure = new AssumedFailure(spf, links, avoided);
