@@ -13,6 +13,7 @@ export function registerPing(program: Command): void {
     .command('ping')
     .description('LSP ping or traceroute from a running node, along a tunnel or a policy, or to a prefix')
     .argument('[prefix]', 'a prefix with a SID; an address stands for its host route', parsePrefix)
+    .option('--algorithm <n>', "follow the prefix's SID of this algorithm, such as 128", wholeNumber(0, 255))
     .option('--tunnel <name>', 'along this tunnel')
     .option('--policy <name>', 'along this policy')
     .option('--candidate-path <name>', 'of the policy (default: the active one)')
@@ -38,6 +39,7 @@ export function registerPing(program: Command): void {
       examples(
         'sr-agent ping 192.0.2.4',
         'sr-agent ping 192.0.2.4 --repair --traceroute',
+        'sr-agent ping 192.0.2.4 --algorithm 128 --traceroute',
         'sr-agent ping --node PE1 --tunnel primary --count 3',
         'sr-agent ping --node PE1 --policy gold --traceroute',
       ),
@@ -58,10 +60,13 @@ function parsePrefix(text: string): string {
   return length === undefined ? `${address}/${version === 4 ? 32 : 128}` : text;
 }
 
-function checkTarget(command: Command, { prefix, tunnel, policy, candidatePath, segmentList }: PingOptions): void {
+function checkTarget(command: Command, options: PingOptions): void {
+  const { prefix, algorithm, tunnel, policy, candidatePath, segmentList } = options;
   if ([prefix, tunnel, policy].filter((target) => target !== undefined).length !== 1) {
     command.error('error: give one of a prefix, --tunnel and --policy', { exitCode: 2 });
   }
+  if (algorithm !== undefined && prefix === undefined)
+    command.error('error: --algorithm needs a prefix', { exitCode: 2 });
   if (policy === undefined && (candidatePath ?? segmentList) !== undefined) {
     command.error('error: --candidate-path and --segment-list need --policy', { exitCode: 2 });
   }

@@ -4,8 +4,9 @@ import { InvalidArgumentError, Option, type Command } from 'commander';
 import { InputError, messageOf } from '../common/errors.js';
 import { printable } from '../common/text.js';
 import type { NetconfClient, ReplyData } from '../netconf/client/index.js';
-import { addNodeOptions, examples, withNode, type NodeChoice } from './remote.js';
+import { addNodeOptions, examples, wholeNumber, withNode, type NodeChoice } from './remote.js';
 import { advertisements } from './show/advertisements.js';
+import { algorithms, inAlgorithm } from './show/algorithms.js';
 import { bfd } from './show/bfd.js';
 import { bgpLs } from './show/bgp-ls.js';
 import { database } from './show/database.js';
@@ -18,7 +19,7 @@ import { joined, jsonArray, print, type Printout } from './show/output.js';
 import { labels, policies, tunnels } from './show/paths.js';
 import { reflector } from './show/reflector.js';
 import { repairs } from './show/repairs.js';
-import { routes } from './show/routes.js';
+import { flexAlgoRoutes, routes } from './show/routes.js';
 import { Rows } from './show/rows.js';
 import { SCENE_PATHS, sceneIn } from './show/scene.js';
 import { conflicts, sids } from './show/sids.js';
@@ -36,6 +37,7 @@ interface TableOptions extends NodeChoice {
   readonly watch?: number;
   readonly detail?: boolean;
   readonly router?: string;
+  readonly algorithm?: number;
 }
 
 const VIEWS = [
@@ -50,9 +52,14 @@ const VIEWS = [
   neighbors,
   bgpLs,
   interfaces,
+  algorithms,
   routes,
   repairs,
 ];
+const BY_ALGORITHM = new Map([
+  [labels, labels],
+  [routes, flexAlgoRoutes],
+]);
 const WITH_DEFAULTS = { withDefaults: 'report-all' } as const;
 
 export function registerShow(program: Command): void {
@@ -67,7 +74,12 @@ export function registerShow(program: Command): void {
         'sr-agent show conflicts --host pe1.example.net --user noc --json',
       ),
     );
-  for (const view of VIEWS) registerView(show, view);
+  for (const view of VIEWS) {
+    const flexible = BY_ALGORITHM.get(view);
+    const chosen = ({ algorithm }: TableOptions): ShowView => (algorithm ? inAlgorithm(flexible!, algorithm) : view);
+    const command = registerView(show, view, chosen);
+    if (flexible) command.option('--algorithm <n>', 'those of this flexible algorithm', wholeNumber(128, 255));
+  }
   registerView(show, database(), ({ detail, router }) => (detail ? advertisements : database)(router))
     .option('--detail', "print the routers' links, prefixes, SIDs and attributes, and what is ignored")
     .option('--router <name>', 'only the router with this name or id');

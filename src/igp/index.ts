@@ -33,6 +33,8 @@ export {
 } from './learned-routers.js';
 export { ALGORITHMS, isHost, mappingKey, nodeFlagsOf, prefixesOf } from './local-node.js';
 export type { LocalMapping, LocalNode, LocalPrefixSid, SidChange, SidFeed } from './local-node.js';
+export type { Participation } from './local-node.js';
+export { algorithmsIn, MOST_FLEX_ALGOS, nodeInScope } from './participation.js';
 export type { BorderRouterConfig, IgpProcess, ProcessConfig } from './process.js';
 export { Rejection, type IgpDropReason } from './rejection.js';
 export { RouteFeed } from './route-feed.js';

@@ -3,6 +3,7 @@ import { formatPrefix, isRoutable, parsePrefix, prefixContains } from '../common
 import { addressOf } from '../common/prefix.js';
 import type { LastHop } from '../sr/sids/binding.js';
 import type { LabelBlock } from '../sr/sids/label-block.js';
+import type { FlexAlgoDefinition } from '../sr/topology/attributes.js';
 import type { Capabilities } from '../sr/topology/types.js';
 import type { IgpInterfaceConfig } from './interface-config.js';
 import type { MultiTopology } from './multi-topology.js';
@@ -44,6 +45,16 @@ export interface SidFeed {
   retell(): void;
 }
 
+/** A flexible algorithm in which we take part. */
+export interface JoinedAlgorithm {
+  readonly algorithm: number;
+  /** The winning definition has the M flag. */
+  readonly prefixMetric: boolean;
+}
+
+/** By level or area. */
+export type Participation = Readonly<Record<string, readonly JoinedAlgorithm[]>>;
+
 export interface LocalSegmentRouting {
   readonly srgb: LabelBlock;
   readonly srlb: LabelBlock;
@@ -51,6 +62,11 @@ export interface LocalSegmentRouting {
   sidsOf(prefix: string): readonly LocalPrefixSid[];
   readonly mappingPreference?: number;
   readonly multiTopology?: MultiTopology;
+  /** They go into every scope, whether or not we take part. */
+  readonly flexAlgos?: readonly FlexAlgoDefinition[];
+  readonly participation?: Participation;
+  /** That of one scope, as `nodeInScope` sets it. */
+  readonly joined?: readonly JoinedAlgorithm[];
 }
 
 export interface LocalNode {

@@ -5,10 +5,11 @@ import type { SidSource } from '../sr/sids/binding.js';
 import type { SidDatabase } from '../sr/sids/database.js';
 import { pathAttributesOf } from '../sr/topology/attributes.js';
 import { TOPOLOGY_TARGETS } from '../sr/topology/service.js';
-import { IPV6_TOPOLOGY, scopeIn } from '../sr/topology/topologies.js';
+import { baseOfScope, IPV6_TOPOLOGY, scopeIn } from '../sr/topology/topologies.js';
 import type { Router, TopologySource } from '../sr/topology/types.js';
 import type { IgnoredList } from './ignored.js';
 import type { LearnedRouters, LearnedRouter, LearnedSid } from './learned-routers.js';
+import type { Participation } from './local-node.js';
 import { elect, type TopologyCandidate, type MultiTopology } from './multi-topology.js';
 import { differences, isAlike } from './sid-lists.js';
 import { ignoredOf, srgbFault } from './unused.js';
@@ -90,13 +91,14 @@ export class RouterPublisher {
   }
 
   /** All that is not used of what one scope says of a router. */
-  ignoredOf(id: string, router: LearnedRouter, scope = ''): IgnoredList | undefined {
+  ignoredOf(id: string, router: LearnedRouter, scope = '', participation?: Participation): IgnoredList | undefined {
     const srgb = this.routers.viewsOf(id).find((view) => view.srgb?.length)?.srgb;
     // Those of the IPv6 topology are judged there.
     const elsewhere = new Set(this.routers.viewIn(scopeIn(scope, IPV6_TOPOLOGY), id)?.sids.map(({ target }) => target));
     const sids = router.sids.filter(({ type, target }) => type === 'binding-tlv' || !elsewhere.has(target));
     const lans = router.links.flatMap(({ to }) => this.routers.viewIn(scope, to) ?? []).filter((far) => far.pseudonode);
-    return ignoredOf({ ...router, sids }, { ...this.policy, advertiser: this.advertiser, srgb, lans });
+    const joined = participation?.[baseOfScope(scope)];
+    return ignoredOf({ ...router, sids }, { ...this.policy, advertiser: this.advertiser, srgb, lans, joined });
   }
 
   /** A small change is published at once, so that whoever sees its routers sees their SIDs. */
@@ -170,8 +172,7 @@ export class RouterPublisher {
 
   /** Only the attributes that paths are chosen by go on, so a new reservation or loss computes none again. */
   private forTopology(learned: LearnedRouter): Router {
-    const { sids, multiTopology, otherLinks, teLinks, teRouterId, algorithms, depths, attributes, ignored, ...router } =
-      learned;
+    const { sids, multiTopology, otherLinks, teLinks, teRouterId, depths, attributes, ignored, ...router } = learned;
     if (router.links.some((link) => link.attributes))
       router.links = router.links.map(({ attributes, ...link }) => ({
         ...link,
@@ -180,7 +181,7 @@ export class RouterPublisher {
     if (!this.policy.segmentRouting) return { ...router, srgb: undefined, srlb: undefined };
     // RFC 8660 §2.3: a router with a faulty SRGB is treated as if it had none.
     const srgb = router.srgb && srgbFault(router.srgb) === undefined ? router.srgb : undefined;
-    return { ...router, srgb, mrtPriority: multiTopology?.mrtPriority };
+    return { ...router, srgb, mrtPriority: multiTopology?.mrtPriority, flexAlgos: attributes?.flexAlgos };
   }
 
   private replace(id: string, router: LearnedRouter | undefined): News {

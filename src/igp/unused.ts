@@ -19,6 +19,8 @@ interface SidUse {
   readonly srgb: LabelBlock | undefined;
   /** Its LANs, which have prefixes of its in OSPF. */
   readonly lans?: readonly LearnedRouter[];
+  /** The flexible algorithms in which we take part in its scope. */
+  readonly joined?: readonly { readonly algorithm: number }[];
 }
 
 /** RFC 8660 §2.3: why a router is to be treated as if it had no SRGB. */
@@ -59,7 +61,9 @@ export function ignoredOf(router: LearnedRouter, use: SidUse): IgnoredList | und
     if (kind === 'prefix-sid' && !routed.has(sid.target)) return 'no-route';
     // The SRGB of a router in another area is not ours to see.
     if (kind !== 'mapping' && !hasSrgb && !router.beyondArea) return 'no-srgb';
-    return sid.algorithm > LAST_COMPUTED_ALGORITHM ? 'algorithm-not-computed' : undefined;
+    const isComputed =
+      sid.algorithm <= LAST_COMPUTED_ALGORITHM || use.joined?.some((each) => each.algorithm === sid.algorithm);
+    return isComputed ? undefined : 'algorithm-not-computed';
   };
   for (const sid of router.sids) {
     const [kind, { target, algorithm }] = [kindOf(sid), sid];

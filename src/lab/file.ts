@@ -3,6 +3,7 @@ import { OPTION_KEYS } from '../agent/options.js';
 import { labelRange, rangeFault, type LabelBlock } from '../sr/sids/label-block.js';
 import { AdjacencyLabels } from './adjacency-labels.js';
 import { planAffinityNames } from './attributes.js';
+import { LabFlexAlgos } from './flex-algos.js';
 import { checkIds, routerIdIn, systemIdIn } from './identity.js';
 import { Lanes } from './lanes.js';
 import { planLans } from './lans.js';
@@ -32,6 +33,7 @@ const SHARED_SETTINGS = [
   'overload',
   'sbfd-reflector',
   'ti-lfa',
+  'flex-algos',
   ...NODE_SCOPE_SETTINGS,
 ] as const;
 const OWN_SETTINGS = [
@@ -59,6 +61,7 @@ export function planLab(
     'igp',
     'areas',
     'affinities',
+    'flex-algos',
     'multi-topology',
     'mrt',
     'ti-lfa',
@@ -74,6 +77,8 @@ export function planLab(
   const options = new LabOptionSet(top, defaults, circumstances);
   // It is checked even if every node has its own.
   planTiLfa(top['ti-lfa'], igp);
+  const affinities = planAffinityNames(top.affinities);
+  const flexAlgos = new LabFlexAlgos(top['flex-algos'], igp, affinities);
   const nodes: NodePlan[] = [];
   const listed = top.nodes ?? file.fail('a lab needs nodes, such as `nodes: [A, B]`');
   const parts = partsOf({ ...top, nodes: listed }, ledger);
@@ -87,13 +92,12 @@ export function planLab(
       field.fail(`there is already a node ${name}`);
     if (nodes.length === MOST_NODES) field.fail(`a lab has at most ${MOST_NODES} nodes`);
     entry.number ??= numberFor(name, ledger);
-    const node = planNode(part, { 'ti-lfa': top['ti-lfa'], ...defaults }, addresses, igp, options);
+    const node = planNode(part, { 'ti-lfa': top['ti-lfa'], ...defaults }, addresses, igp, options, flexAlgos);
     checkIds(node, nodes, igp);
     nodes.push(node);
   }
   const shared = top['link-defaults']?.members(...ATTACHMENT_SETTINGS) ?? {};
   const labels = new AdjacencyLabels();
-  const affinities = planAffinityNames(top.affinities);
   const lab = { igp, affinities, nodes, labels, lanes: new Lanes(parts) };
   addLinks(parts.links, shared, lab, addresses);
   const lans = planLans(parts.lans, shared, lab, addresses);
@@ -101,12 +105,14 @@ export function planLab(
   for (const node of nodes) settleScopes(node, igp);
   const multiTopology = top['multi-topology']?.boolean() ?? false;
   if (multiTopology) onlyFor(top['multi-topology'], igp, 'isis');
+  const mrt = top.mrt && planMrt(top.mrt);
+  flexAlgos.check(nodes, mrt);
   return {
     igp,
     multiTopology,
     areaTypes: planAreaTypes(top.areas, nodes, igp),
     affinities,
-    mrt: top.mrt && planMrt(top.mrt),
+    mrt,
     nodes,
     lans,
   };
@@ -129,6 +135,7 @@ function planNode(
   addresses: AddressBlock,
   igp: Igp,
   labOptions: LabOptionSet,
+  flexAlgos: LabFlexAlgos,
 ): NodePlan {
   const [name, number] = [entry.name, entry.number!];
   // In a list of nodes, a node is its name alone.
@@ -155,7 +162,7 @@ function planNode(
     'gadag-root-priority': settings['gadag-root-priority']?.integer(0, 255),
     overload: settings.overload?.boolean(),
   };
-  return {
+  const node: NodePlan = {
     name,
     source,
     number,
@@ -172,6 +179,7 @@ function planNode(
     index: prefixes.find(({ prefix }) => prefix === `${routerId}/32`)?.index,
     prefixes: loopbacksOf(prefixes, entry),
     mappings: own.mappings?.entries().map(planMapping) ?? [],
+    flexAlgos: [],
     capabilities,
     maxSidDepth: settings['max-sid-depth']?.integer(1, 30),
     tiLfa: segmentRouting ? planTiLfa(settings['ti-lfa'], igp) : undefined,
@@ -184,6 +192,8 @@ function planNode(
     bgpLs: settings['bgp-ls'],
     reflector: planReflector(own['sbfd-reflector'], defaults['sbfd-reflector']),
   };
+  node.flexAlgos.push(...flexAlgos.planFor(node, own['flex-algos'], defaults['flex-algos']));
+  return node;
 }
 
 /** `own` is the router id's. It comes from `prefixes` if it is there, and else from `index`. */

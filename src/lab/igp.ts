@@ -4,7 +4,7 @@ import type { DataAt, ForAll } from '../yang/index.js';
 import type { LabEdit, LabPart } from './data.js';
 import { bfdTiming, MAPPING_POLICY } from './node-config.js';
 import { attachmentsOf, isBorderRouter, LEVEL_1 } from './plan.js';
-import type { LabPlan, LanEnd, LinkEnd, Loopback, NodePlan, PrefixPlan } from './plan.js';
+import type { FlexAlgoPlan, LabPlan, LanEnd, LinkEnd, Loopback, NodePlan, PrefixPlan } from './plan.js';
 
 type RfcProtocol = LabPart<'/ietf-routing:routing/control-plane-protocols/control-plane-protocol'>;
 type DraftProtocol = LabPart<'/ietf-routing:routing/routing-instance/routing-protocols/routing-protocol'>;
@@ -48,6 +48,7 @@ export function igpConfig(lab: LabPlan, node: NodePlan): LabEdit<'rfc'> | LabEdi
     transit: true,
     'border-router': isBorderRouter(node) ? { 'level-2-to-1': leak && { prefix: leak } } : undefined,
     'multi-topology-sids': lab.mrt && {},
+    'flex-algo': node.flexAlgos.length > 0 ? node.flexAlgos.map(flexAlgo) : undefined,
   };
   if (node.models === 'rfc') {
     return {
@@ -65,6 +66,10 @@ export function igpConfig(lab: LabPlan, node: NodePlan): LabEdit<'rfc'> | LabEdi
     },
     'sr-agent-igp:igp': igp,
   };
+}
+
+function flexAlgo({ algorithm, participates, definition }: FlexAlgoPlan): LabPart<'/sr-agent-igp:igp/flex-algo'> {
+  return { algorithm, participate: participates ? undefined : false, definition };
 }
 
 function rfcProtocols(lab: LabPlan, node: NodePlan): RfcProtocol[] {

@@ -1,6 +1,7 @@
 /** The configuration that makes a node part of its lab, as RFC 7951 data. */
 import { familyOf, formatPrefix, parsePrefix, type Family } from '../common/address.js';
 import { lengthOf } from '../common/prefix.js';
+import { identityOfAlgorithm } from '../models/sids/algorithms.js';
 import { lastLabel, type LabelBlock } from '../sr/sids/label-block.js';
 import type { ForAll } from '../yang/index.js';
 import type { LabEdit, LabPart } from './data.js';
@@ -28,7 +29,6 @@ type Bounds = Pick<
   'lower-bound' | 'upper-bound'
 >;
 
-const SHORTEST_PATH = 'ietf-segment-routing-common:prefix-sid-algorithm-shortest-path';
 export const MAPPING_POLICY = 'lab';
 
 export function nodeConfig(lab: LabPlan, node: NodePlan): LabEdit<'rfc' | 'draft'> {
@@ -94,17 +94,26 @@ function lanInterface(end: LanEnd): Interface {
 const bounds = (block: LabelBlock): Bounds[] =>
   block.map((range): Bounds => ({ 'lower-bound': range.first, 'upper-bound': lastLabel(range) }));
 
+function sidsOf({ flexAlgos }: NodePlan, { prefix, index }: Loopback): [algorithm: number, index: number][] {
+  const all = [[0, index], ...flexAlgos.map(({ algorithm, sids }) => [algorithm, sids.get(prefix)])];
+  return all.filter((sid): sid is [number, number] => sid[1] !== undefined);
+}
+
 function rfcRouting(node: NodePlan, mappings: readonly MappingPlan[]): LabEdit<'rfc'> {
-  const sids = node.prefixes.flatMap(
-    ({ prefix, index, lastHop }): LabPart<`${SrMplsPath}/bindings/connected-prefix-sid-map/connected-prefix-sid`>[] =>
-      index === undefined
-        ? []
-        : [{ prefix, algorithm: SHORTEST_PATH, 'start-sid': index, 'last-hop-behavior': lastHop }],
+  const sids = node.prefixes.flatMap((each) =>
+    sidsOf(node, each).map(
+      ([algorithm, index]): LabPart<`${SrMplsPath}/bindings/connected-prefix-sid-map/connected-prefix-sid`> => ({
+        prefix: each.prefix,
+        algorithm: identityOfAlgorithm(algorithm),
+        'start-sid': index,
+        'last-hop-behavior': each.lastHop,
+      }),
+    ),
   );
   const entries = mappings.map(
     ({ prefix, index, range }): LabPart<`${SrMplsPath}/bindings/mapping-server/policy/entries/mapping-entry`> => ({
       prefix,
-      algorithm: SHORTEST_PATH,
+      algorithm: identityOfAlgorithm(0),
       'start-sid': index,
       range,
     }),
@@ -127,16 +136,20 @@ function rfcRouting(node: NodePlan, mappings: readonly MappingPlan[]): LabEdit<'
 }
 
 function draftRouting(node: NodePlan, mappings: readonly MappingPlan[]): LabEdit<'draft'> {
-  const interfaces = node.prefixes.flatMap(
-    ({ prefix, index, lastHop, nodeFlag, interface: name }): DraftInterface[] => {
-      if (index === undefined) return [];
-      const isNode = nodeFlag ?? prefix === `${node.routerId}/32`;
-      const sids: LabPart<`${DraftSrPath}/interfaces/interface/prefix-sid/ipv${4 | 6}`> = {
-        'prefix-sid': [{ value: index, 'node-flag': isNode, 'last-hop-behavior': lastHop }],
-      };
-      return [{ name, 'prefix-sid': familyOf(prefix) === 4 ? { ipv4: sids } : { ipv6: sids } }];
-    },
-  );
+  const interfaces = node.prefixes.flatMap((each): DraftInterface[] => {
+    const [{ prefix, lastHop, nodeFlag, interface: name }, all] = [each, sidsOf(node, each)];
+    if (all.length === 0) return [];
+    const isNode = nodeFlag ?? prefix === `${node.routerId}/32`;
+    const sids: LabPart<`${DraftSrPath}/interfaces/interface/prefix-sid/ipv${4 | 6}`> = {
+      'prefix-sid': all.map(([algorithm, value]) => ({
+        value,
+        'sr-agent-draft-algorithms:algorithm': algorithm || undefined,
+        'node-flag': isNode,
+        'last-hop-behavior': lastHop,
+      })),
+    };
+    return [{ name, 'prefix-sid': familyOf(prefix) === 4 ? { ipv4: sids } : { ipv6: sids } }];
+  });
   const entriesOf = (family: Family): LabPart<`${DraftSrPath}/bindings/mapping-server/ipv${4 | 6}`> => ({
     'mapping-entry': mappings
       .filter(({ prefix }) => familyOf(prefix) === family)

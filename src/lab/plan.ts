@@ -48,6 +48,16 @@ export interface MappingPlan {
   readonly range: number;
 }
 
+/** One node's part in a flexible algorithm. */
+export interface FlexAlgoPlan {
+  readonly algorithm: number;
+  readonly participates: boolean;
+  /** The one that it advertises. */
+  readonly definition: LabPart<'/sr-agent-igp:igp/flex-algo/definition'> | undefined;
+  /** The index of each prefix. */
+  readonly sids: ReadonlyMap<string, number>;
+}
+
 export interface NodePlan {
   readonly name: string;
   readonly source: Field;
@@ -73,6 +83,7 @@ export interface NodePlan {
   /** Its router id first, if it advertises that. */
   readonly prefixes: readonly Loopback[];
   readonly mappings: readonly MappingPlan[];
+  readonly flexAlgos: FlexAlgoPlan[];
   /** Leaves of sr-agent-topology that the other nodes know too. */
   readonly capabilities: ForAll<LabPart<`/sr-agent-topology:topology/${'local-node' | 'node'}`>>;
   readonly maxSidDepth: number | undefined;

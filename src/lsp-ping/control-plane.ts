@@ -21,7 +21,8 @@ export type Downstream = Omit<DownstreamMapping, 'fecChanges'>;
 export interface ResponderView {
   /** Undefined if the label has no entry, and `ends-here` if it is popped so that the next one is looked at. */
   switching(label: Label): readonly Downstream[] | 'ends-here' | undefined;
-  prefixSid(prefix: string, protocol: FecProtocol): KnownPrefixSid | undefined;
+  /** Of a prefix's SIDs in several algorithms, the one that fits the label that was `received`. */
+  prefixSid(prefix: string, protocol: FecProtocol, received?: Label): KnownPrefixSid | undefined;
   /** Whether the adjacency is known, leads to this node and, unless it is a parallel one, to this interface. */
   receives(adjacency: AdjacencyFec, interfaceName: string): boolean;
   runs(protocol: FecProtocol, interfaceName: string): boolean;

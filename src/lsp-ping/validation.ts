@@ -174,7 +174,7 @@ class Validation {
   private faultOfPrefix(fec: PrefixFec, received: Label | undefined, atEnd: boolean): number | undefined {
     if (!this.plane.prefixSid(fec.prefix, 'any')) return ReturnCode.noMapping;
     if (!this.plane.runs(fec.protocol, this.arrival.interface)) return ReturnCode.wrongProtocol;
-    const sid = this.plane.prefixSid(fec.prefix, fec.protocol);
+    const sid = this.plane.prefixSid(fec.prefix, fec.protocol, received);
     if (!sid || sid.local !== atEnd) return ReturnCode.wrongLabel;
     const fits = received === undefined ? sid.php : received === sid.label || ALWAYS_POPPED.includes(received);
     return fits ? undefined : ReturnCode.wrongLabel;

@@ -30,6 +30,7 @@ const RFC: Modules = {
   'ietf-segment-routing-common': ['sid-last-hop-behavior'],
   'ietf-segment-routing-mpls': ['mapping-server', 'protocol-srgb'],
   'sr-agent-sids': [],
+  'sr-agent-algorithms': [],
 
   'ietf-key-chain': ['hex-key-string', 'accept-tolerance', 'independent-send-accept-lifetime', 'cleartext'],
   'ietf-bfd-types': ['single-minimum-interval', 'authentication', 'demand-mode', 'echo-mode', 'client-base-cfg-parms'],
@@ -75,6 +76,7 @@ const DRAFT: Modules = {
   ospf: [],
   'ietf-segment-routing': ['mapping-server'],
   'sr-agent-sids': ['srlb'],
+  'sr-agent-draft-algorithms': [],
 };
 
 export function engineModules(set: ModelSet): ModuleSpec[] {

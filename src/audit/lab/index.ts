@@ -9,6 +9,7 @@ import { blocksOf, USUAL_SRGB, type NodeBlocks } from './blocks.js';
 import { networkOf, traitOf, type LabNetwork, type LabRouter } from './members.js';
 import { nodesOf, withDefaults, type WrittenSettings } from './nodes.js';
 import { Caveats } from './caveats.js';
+import { flexAlgosOf } from './flex-algos.js';
 import { holdingsOf } from './prefixes.js';
 import { areaTypesOf, scopeSettingOf } from './scopes.js';
 import { nameOfWire, wiresOf, type Wire, type WireEnd } from './wires.js';
@@ -60,6 +61,9 @@ export function* labOf(view: NetworkView): Steps<LearnedLab> {
 
   const holdings = yield* holdingsOf(view, network, caveats);
   const nodes = yield* nodesOf(network, wires, blocks, holdings, caveats);
+  const withSids = members.filter((member) => blocks.get(member));
+  const flexAlgos = yield* flexAlgosOf(network, withSids, holdings, caveats);
+  for (const [at, member] of members.entries()) nodes[at]!['flex-algos'] = flexAlgos.ofNodes.get(member);
   const namer = wireNamer(network);
   const written: WrittenSettings[] = [];
   yield* each([...links, ...lans], (wire) => written.push(settingsOf(wire, network, namer(wire), unusual, caveats)));
@@ -80,6 +84,7 @@ export function* labOf(view: NetworkView): Steps<LearnedLab> {
     igp,
     'multi-topology': (igp === 'isis' && scopes.some(({ name }) => baseOfScope(name) !== name)) || undefined,
     areas: unlessEmpty(areaTypesOf(network)),
+    'flex-algos': unlessEmpty(flexAlgos.algorithms),
     'node-defaults': unlessEmpty(nodeDefaults),
     'link-defaults': unlessEmpty(linkDefaults),
     nodes: Object.fromEntries(members.map(({ name }, at) => [name, settings[at]])),

@@ -15,7 +15,7 @@ export type WrittenSettings = Record<string, unknown>;
 
 const [USUAL_DEPTH, MOST_DEPTH] = [16, 30];
 
-const defined = (settings: WrittenSettings): WrittenSettings =>
+export const defined = (settings: WrittenSettings): WrittenSettings =>
   Object.fromEntries(Object.entries(settings).filter(([, value]) => value !== undefined));
 
 /** First the settings among `keys` that all have alike, and then each without them. */
@@ -105,9 +105,8 @@ export function* nodesOf(
 
 function noteExtras({ name, reports }: LabRouter, caveats: Caveats): void {
   for (const { source, router } of reports) {
-    const { attributes, links, teLinks, algorithms, ignored, mrtPriority, multiTopology } = router;
+    const { attributes, links, teLinks, ignored, mrtPriority, multiTopology } = router;
     const extras = {
-      'Flex-Algo is left out': attributes?.flexAlgos?.length || algorithms?.some((algorithm) => algorithm > 1),
       'SRv6 is left out': attributes?.srv6 ?? attributes?.locators?.length,
       'MRT is left out': (mrtPriority !== undefined && (source.via !== 'static' || router.local)) || multiTopology,
       'Bandwidths, loss and all delays but the least are left out': links.some(hasOtherTe),

@@ -3,7 +3,7 @@ import { familyOf, isRoutable } from '../../common/address.js';
 import { each, type Steps } from '../../common/steps.js';
 import { label } from '../../common/units.js';
 import type { LearnedSid } from '../../igp/index.js';
-import { isHostPrefix, isPrefix, type LastHop } from '../../sr/sids/binding.js';
+import { isFlexible, isHostPrefix, isPrefix, type LastHop } from '../../sr/sids/binding.js';
 import { indexOf } from '../../sr/sids/label-block.js';
 import { baseOfScope } from '../../sr/topology/topologies.js';
 import type { AdvertisedPrefix } from '../../sr/topology/types.js';
@@ -119,6 +119,8 @@ function* sidsOf(member: LabRouter, { mappings }: NodePrefixes, caveats: Caveats
       const index = sid.absolute ? indexOf(srgb, label(sid.sid)) : sid.sid;
       if (!isPrefix(target) || index === undefined)
         return caveats.add('SIDs that are no index of a prefix are left out', place);
+      // flex-algos.ts has those.
+      if (isFlexible(algorithm) && type === 'prefix-sid') return;
       if (algorithm !== 0) return caveats.add(`SIDs of algorithm ${algorithm} are left out`, place);
       if (reach === 'inter-area') return;
       const known = type === 'prefix-sid' ? sids.get(target)?.sid : mappings.get(target)?.index;

@@ -8,6 +8,7 @@ import { Entry } from '../show/entry.js';
 
 export interface PingOptions extends NodeChoice {
   readonly prefix?: string;
+  readonly algorithm?: number;
   readonly tunnel?: string;
   readonly policy?: string;
   readonly candidatePath?: string;
@@ -80,6 +81,7 @@ export async function call<Name extends Rpc>(
     'segment-list': options.segmentList,
     prefix,
     repair: options.repair ? 'true' : undefined,
+    algorithm: options.algorithm,
     'source-address': options.source,
     timeout,
     flow,
@@ -110,9 +112,10 @@ export function printHeading(verb: string, options: PingOptions, path: PingedPat
   const target =
     options.prefix ?? (options.tunnel === undefined ? `policy ${options.policy}` : `tunnel ${options.tunnel}`);
   const labels = path.labels.length > 0 ? `labels ${path.labels.join('/')}` : 'no label';
+  const algorithm = options.algorithm === undefined ? '' : ` in algorithm ${options.algorithm}`;
   console.log(
     printable(
-      `${verb} ${options.repair ? 'the repair of ' : ''}${target}: ${labels}${path.interface === undefined ? '' : ` on ${path.interface}`}`,
+      `${verb} ${options.repair ? 'the repair of ' : ''}${target}${algorithm}: ${labels}${path.interface === undefined ? '' : ` on ${path.interface}`}`,
     ),
   );
 }

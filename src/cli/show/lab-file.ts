@@ -33,7 +33,7 @@ export function labFileOf(lab: unknown, caveats: readonly string[]): string {
       const [top, , setting] = path.flatMap((each) =>
         'key' in each && isScalar(each.key) ? String(each.key.value) : [],
       );
-      const isWire = (top === 'links' || top === 'lans') && path.length > 3;
+      const isWire = (top === 'links' || top === 'lans' || top === 'flex-algos') && path.length > 3;
       const isSetting =
         top === 'nodes' &&
         (path.length > 7 || (setting !== undefined && setting !== 'prefixes' && setting !== 'mappings'));

@@ -13,7 +13,7 @@ import type { InterfaceTable } from '../interfaces/index.js';
 import type { KeyChainTable } from '../key-chain/index.js';
 import type { Routing } from '../routing/index.js';
 import type { Sids } from '../sids/index.js';
-import type { IsisEvent, OspfEvent } from './events.js';
+import type { FlexAlgoEvent, IsisEvent, OspfEvent } from './events.js';
 import type { IgpSettings } from './intent.js';
 import type { OwnSids } from './own-sids.js';
 import type { IgpPorts } from './ports.js';
@@ -45,6 +45,7 @@ export interface InstanceContext extends IgpContext {
   readonly viewChanged: Signal;
   readonly isisEvents: Signal<IsisEvent>;
   readonly ospfEvents: Signal<OspfEvent>;
+  readonly flexAlgoEvents: Signal<FlexAlgoEvent>;
   /** The address family of each RIB, by its name. */
   readonly ribs: Map<string, Family>;
   settings: IgpSettings;

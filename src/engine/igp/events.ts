@@ -11,6 +11,10 @@ import type {
   ThreeWayState,
   TranslatorState,
 } from '../../igp/index.js';
+import type { InstanceName } from './intent.js';
+import type { FlexAlgoStanding } from './status.js';
+
+export type FlexAlgoEvent = FlexAlgoStanding & { readonly instance: InstanceName };
 
 export type IsisEventDetails =
   | { readonly type: 'interface'; readonly up: boolean }

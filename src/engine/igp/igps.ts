@@ -15,10 +15,18 @@ import type { RoutingInstances } from '../routing/index.js';
 import type { ProtocolSrgbs } from '../sids/index.js';
 import type { Apply } from '../transaction.js';
 import type { IgpContext, InstanceContext } from './context.js';
-import type { IsisEvent, OspfEvent } from './events.js';
+import type { FlexAlgoEvent, IsisEvent, OspfEvent } from './events.js';
 import { idOf, type IgpIntent, type InstanceChange } from './intent.js';
 import { IsisInstance } from './isis/instance.js';
-import { adjacencyRequestsOf, checkAreas, checkInstance, checkRivals, protocolSrgbs, type IsLoopback } from './plan.js';
+import {
+  adjacencyRequestsOf,
+  checkAreas,
+  checkFlexAlgos,
+  checkInstance,
+  checkRivals,
+  protocolSrgbs,
+  type IsLoopback,
+} from './plan.js';
 import { samplesOf } from './metrics.js';
 import { Ospfv2Instance, Ospfv3Instance } from './ospf/versions.js';
 import { OwnSids } from './own-sids.js';
@@ -49,6 +57,7 @@ export class Igps implements ViewProvider {
   readonly viewChanged = new Signal();
   readonly isisEvents = new Signal<IsisEvent>();
   readonly ospfEvents = new Signal<OspfEvent>();
+  readonly flexAlgoEvents = new Signal<FlexAlgoEvent>();
   private readonly byId = new Map<string, Configured>();
   private readonly context: InstanceContext;
   /** Changes come in bunches, so the instances are refreshed once for all of them. */
@@ -57,7 +66,7 @@ export class Igps implements ViewProvider {
 
   constructor(context: IgpContext) {
     const { routing, sids, interfaces, keyChains, topology, dataplane } = context;
-    const { stateChanged, viewChanged, isisEvents, ospfEvents } = this;
+    const { stateChanged, viewChanged, isisEvents, ospfEvents, flexAlgoEvents } = this;
     this.refresh = context.scheduler.task(() => {
       if (!this.isHeld) for (const instance of this.all) instance.refresh();
     });
@@ -75,6 +84,7 @@ export class Igps implements ViewProvider {
       viewChanged,
       isisEvents,
       ospfEvents,
+      flexAlgoEvents,
       ribs: new Map(),
       settings: { transit: false },
     };
@@ -82,6 +92,7 @@ export class Igps implements ViewProvider {
       signal.on(touch);
     context.reflector.changed.on(touch);
     dataplane.faultChanged.on(touch);
+    topology.affinities.changed.on(() => this.context.settings.flexAlgos && touch());
     sids.database.changed.on(({ srgb }) => srgb && touch());
     interfaces.changed.on((name) => this.all.some((instance) => instance.uses(name)) && touch());
   }
@@ -143,6 +154,7 @@ export class Igps implements ViewProvider {
     const kept = [...this.byId].flatMap(([id, { change }]) => (affected.has(id) ? [] : change));
     for (const change of [...(intent.settings ? kept : []), ...affected.values()])
       checkAreas(change, intent.settings ?? this.context.settings);
+    checkFlexAlgos([...kept, ...affected.values()], intent.settings ?? this.context.settings);
     if (affected.size > 0) checkRivals([...kept, ...affected.values()], isLoopback);
     const adjacencies = [...affected].flatMap(([id, change]) =>
       adjacencyRequestsOf(change, this.byId.get(id)?.change.intent, isLoopback),

@@ -4,7 +4,7 @@
  * learns. Others see it only through the views of status.ts and the events of events.ts.
  */
 export type { IgpProtocol } from '../../dataplane/igp/messages.js';
-export type { IsisEvent, OspfEvent } from './events.js';
+export type { FlexAlgoEvent, IsisEvent, OspfEvent } from './events.js';
 export { Igps } from './igps.js';
 export { clientOf } from './intent.js';
 export type { BindingFlags, IgpIntent, IgpInterfaceIntent, IgpSettings, InstanceChange } from './intent.js';
@@ -13,4 +13,5 @@ export type { IsisHelloIntent, IsisIntent, IsisInterfaceIntent, OspfIntent, Ospf
 export type { IgpInterfaceStatus, InstanceView, OspfAreaStatus, ReachableRouter } from './status.js';
 export type { IsisInterfaceStatus, IsisNeighborStatus, IsisView } from './status.js';
 export type { AnyLsaDescription, ElectedRouters, OspfDatabaseView, OspfInterfaceStatus, OspfView } from './status.js';
-export type { OspfAreaIntent } from './intent.js';
+export type { FlexAlgoIntent, OspfAreaIntent } from './intent.js';
+export type { FlexAlgoStanding, FlexAlgoStatus } from './status.js';

@@ -11,12 +11,13 @@ import { InstanceSource } from './audit-source.js';
 import { blindSpots, unjudgedSids, type FaultOf } from './blindness.js';
 import type { InstanceContext } from './context.js';
 import { EventLog, type ProtocolEvent } from './event-log.js';
+import { InstanceFlexAlgos } from './flex-algos.js';
 import { InstancePorts } from './instance-ports.js';
 import { clientOf, type InstanceIntent, type InstanceName } from './intent.js';
 import { LanNeighbors, nextHopFault } from './lan-neighbors.js';
 import { advertisingTermsOf, localNodeOf, publishingPolicyOf } from './segment-routing.js';
 import { OwnSidFeed } from './sid-feed.js';
-import type { InterfaceStanding, NeighborStanding } from './status.js';
+import type { FlexAlgoStatus, InterfaceStanding, NeighborStanding } from './status.js';
 import type { IgpInterfaceStatus, IgpNeighborStatus, InstanceStatus, InstanceView, ReachableRouter } from './status.js';
 
 export abstract class IgpInstance<Intent extends InstanceIntent, Process extends IgpProcess> implements InstanceView {
@@ -31,6 +32,7 @@ export abstract class IgpInstance<Intent extends InstanceIntent, Process extends
   private sidFeed: OwnSidFeed | undefined;
   private readonly publisher: RouterPublisher;
   private readonly source: InstanceSource;
+  private readonly flexAlgos: InstanceFlexAlgos;
 
   constructor(
     protected readonly context: InstanceContext,
@@ -46,12 +48,17 @@ export abstract class IgpInstance<Intent extends InstanceIntent, Process extends
       this.intent.sr.advertised ? this.process : undefined,
     );
     this.source = new InstanceSource(instance, this.routers, () => this.process);
+    const topology = context.topology.source(clientOf(instance), protocol);
+    this.flexAlgos = new InstanceFlexAlgos(context, instance, topology.flexAlgos, this.routers, this.log, (isNews) => {
+      if (isNews) this.process?.originateSoon();
+      this.stateChanged();
+    });
     this.publisher = new RouterPublisher(
       `${protocol}\0${name}`,
       name,
       this.routers,
       context.sids.database,
-      context.topology.source(clientOf(instance), protocol),
+      topology,
       context.scheduler,
     );
     this.publisher.advertiserChanged.on(() => {
@@ -64,6 +71,8 @@ export abstract class IgpInstance<Intent extends InstanceIntent, Process extends
   /** What the process should have now, or why it cannot run. */
   protected abstract configure(): Process['config'] | string;
   protected abstract createProcess(environment: Environment, config: Process['config']): Process;
+  /** Its levels or areas, and whether each gets segment routing from us if the instance does. */
+  protected abstract scopesOf(config: Process['config']): [scope: string, takesSids: boolean][];
   /** Passes an event on in the protocol's own terms. */
   protected abstract announce(event: ProtocolEvent, process: Process): void;
   protected abstract standingOf(iface: IgpInterface): InterfaceStanding;
@@ -81,6 +90,7 @@ export abstract class IgpInstance<Intent extends InstanceIntent, Process extends
       this.process ??= this.start(config);
       this.process.configure(config);
     }
+    this.configureFlexAlgos();
     this.ports.refresh();
     this.lanNeighbors.report();
     this.hear({ type: 'diagnosis' });
@@ -91,6 +101,7 @@ export abstract class IgpInstance<Intent extends InstanceIntent, Process extends
     this.ports.close();
     this.lanNeighbors.close();
     this.publisher.close();
+    this.flexAlgos.close();
     this.stateChanged();
   }
 
@@ -108,8 +119,12 @@ export abstract class IgpInstance<Intent extends InstanceIntent, Process extends
     };
   }
 
+  flexAlgoStatus(): FlexAlgoStatus[] {
+    return this.flexAlgos.status();
+  }
+
   get isConverging(): boolean {
-    return this.publisher.isBehind || this.process?.isBehind === true;
+    return this.publisher.isBehind || this.flexAlgos.isBehind || this.process?.isBehind === true;
   }
 
   get isFlooding(): boolean {
@@ -138,7 +153,11 @@ export abstract class IgpInstance<Intent extends InstanceIntent, Process extends
           ? []
           : (each.router.otherLinks ?? []),
         ignored: () =>
-          this.routers.weigh(each.scope, each.id, this.publisher.ignoredOf(each.id, each.router, each.scope)),
+          this.routers.weigh(
+            each.scope,
+            each.id,
+            this.publisher.ignoredOf(each.id, each.router, each.scope, this.flexAlgos.participation),
+          ),
       }));
   }
 
@@ -169,6 +188,7 @@ export abstract class IgpInstance<Intent extends InstanceIntent, Process extends
       yield `the ${instance.protocol} adjacency on ${name}: ${why}`;
     }
     if (process?.identity.fault !== undefined) yield `the end of a ${process.identity.fault}`;
+    if (this.flexAlgos.isBehind) yield `the flexible algorithms of ${instance.protocol}`;
     if (process && !process.settled) yield `the flooding of ${instance.protocol}`;
   }
 
@@ -257,6 +277,16 @@ export abstract class IgpInstance<Intent extends InstanceIntent, Process extends
     return [...reasons, ...this.blindSpots(process, (name) => this.faultOf(name)), ...unjudgedSids(this.routers)];
   }
 
+  private configureFlexAlgos(): void {
+    const { process } = this;
+    if (!process) return this.flexAlgos.configure(undefined);
+    const { hostname, sr } = process.environment.localNode();
+    const scopes = this.scopesOf(process.config).map(
+      ([scope, takesSids]) => [scope, takesSids && sr !== undefined] as const,
+    );
+    this.flexAlgos.configure({ self: { id: process.id, hostname }, scopes: new Map(scopes) });
+  }
+
   private start(config: Process['config']): Process {
     const process = this.createProcess(this.environment(), config);
     this.source.ownChanged();
@@ -299,7 +329,9 @@ export abstract class IgpInstance<Intent extends InstanceIntent, Process extends
 
   private environment(): Environment {
     const { clock, scheduler, bfd, limits, decodings, ownSids, ports } = this.context;
-    this.sidFeed = new OwnSidFeed(ownSids, () => advertisingTermsOf(this.context, this.intent.sr));
+    this.sidFeed = new OwnSidFeed(ownSids, () =>
+      advertisingTermsOf(this.context, this.intent.sr, this.flexAlgos.participation),
+    );
     return {
       clock,
       tasks: scheduler,
@@ -313,7 +345,12 @@ export abstract class IgpInstance<Intent extends InstanceIntent, Process extends
       random: Math.random,
       send: (name, bytes, destination) => this.ports.send(name, bytes, destination),
       localNode: () =>
-        localNodeOf(this.context, this.intent.sr, this.publisher.advertiser === this.process?.config.routerId),
+        localNodeOf(
+          this.context,
+          this.intent.sr,
+          this.publisher.advertiser === this.process?.config.routerId,
+          this.flexAlgos,
+        ),
       report: (event) => this.hear(event),
     };
   }

@@ -4,6 +4,7 @@ import type { Family } from '../../common/address.js';
 import type { KeyChain } from '../../common/key-chain.js';
 import type { IgpProtocol } from '../../dataplane/igp/messages.js';
 import type { AreaConfig, BorderRouterConfig, Level, OspfConfig } from '../../igp/index.js';
+import type { Affinity } from '../../sr/topology/affinities.js';
 import type { AdjacencySettings } from '../../sr/topology/service.js';
 import type { ConfiguredRange } from '../sids/index.js';
 import type { Origin } from '../transaction.js';
@@ -46,11 +47,30 @@ export interface IgpSettings {
   readonly mappingPreference?: number;
   /** The reflector's discriminators are flooded beyond our own areas and levels. */
   readonly domainWideSbfd?: boolean;
+  readonly flexAlgos?: readonly FlexAlgoIntent[];
   /** Left out, multi-topology SIDs are neither advertised nor accepted. */
   readonly multiTopology?: {
     readonly advertiser: string | undefined;
     readonly priority: number;
     readonly codePoints: Readonly<Record<IgpProtocol, number>>;
+  };
+}
+
+export interface FlexAlgoIntent {
+  readonly algorithm: number;
+  readonly origin: Origin;
+  readonly participate: boolean;
+  /** Their names. Left out, it is for all. */
+  readonly instances?: readonly string[];
+  /** The one to advertise. */
+  readonly definition?: {
+    readonly priority: number;
+    readonly metricType: number;
+    readonly excludeAny?: readonly Affinity[];
+    readonly includeAny?: readonly Affinity[];
+    readonly includeAll?: readonly Affinity[];
+    readonly excludeSrlgs?: readonly number[];
+    readonly prefixMetric: boolean;
   };
 }
 

@@ -3,7 +3,7 @@ import { bitsOf, parsePrefix } from '../../common/address.js';
 import { Signal } from '../../common/signal.js';
 import { label } from '../../common/units.js';
 import { isHost, type LocalMapping, type LocalPrefixSid } from '../../igp/index.js';
-import { isPrefix, targetAt, targetsOf, type SidBinding } from '../../sr/sids/binding.js';
+import { isFlexible, isPrefix, targetAt, targetsOf, type SidBinding } from '../../sr/sids/binding.js';
 import { indexOf, type LabelBlock } from '../../sr/sids/label-block.js';
 import type { Sids } from '../sids/index.js';
 import type { BindingFlags, IgpIntent, SrIntent } from './intent.js';
@@ -27,6 +27,8 @@ export class OwnSids {
   private readonly ranges = new RangeIndex();
   /** By the key of the FEC mapping that gives them, and by their prefix. */
   private readonly flags = new Map<string, BindingFlags>();
+  /** How many prefix SIDs each flexible algorithm has. */
+  private readonly flexible = new Map<number, number>();
   private letters = new Map<string, ReadonlySet<string>>();
 
   constructor(private readonly sids: Sids) {
@@ -72,6 +74,11 @@ export class OwnSids {
     for (const prefix of this.singles.keys()) if (isHost(prefix)) yield prefix;
   }
 
+  /** The flexible algorithms that have a SID. */
+  flexAlgos(): number[] {
+    return [...this.flexible].flatMap(([algorithm, count]) => (count > 0 ? algorithm : []));
+  }
+
   hasSingle(prefix: string): boolean {
     return this.singles.has(prefix);
   }
@@ -86,6 +93,8 @@ export class OwnSids {
   /** Adds what was and what is to `touched`. */
   private setPrefixSid(key: string, binding: SidBinding | undefined, touched: SidBinding[]): void {
     const old = this.prefixSids.get(key);
+    this.count(old, -1);
+    this.count(binding, 1);
     if (old) {
       touched.push(old);
       this.prefixSids.delete(key);
@@ -99,6 +108,11 @@ export class OwnSids {
     this.prefixSids.set(key, binding);
     if (binding.count > 1) this.ranges.add(binding);
     else this.singles.set(binding.target, [...(this.singles.get(binding.target) ?? []), binding]);
+  }
+
+  private count(binding: SidBinding | undefined, step: number): void {
+    if (binding && isFlexible(binding.algorithm))
+      this.flexible.set(binding.algorithm, (this.flexible.get(binding.algorithm) ?? 0) + step);
   }
 
   /** Ranges are walked only while that is less work than to name every host. */

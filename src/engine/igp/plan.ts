@@ -85,6 +85,17 @@ export function checkAreas({ intent }: InstanceChange, settings: IgpSettings): v
   throw new Refusal('invalid', message, setting.origin);
 }
 
+/** Both are as the commit leaves them. */
+export function checkFlexAlgos(instances: readonly InstanceChange[], { flexAlgos = [] }: IgpSettings): void {
+  const exists = (name: string): boolean => instances.some(({ instance, intent }) => intent && instance.name === name);
+  for (const { algorithm, instances: names, origin } of flexAlgos) {
+    const unknown = names?.find((name) => !exists(name));
+    if (unknown === undefined) continue;
+    const message = `algorithm ${algorithm} is for the instance ${JSON.stringify(unknown)}, but no IS-IS or OSPF instance has that name`;
+    throw new Refusal('invalid', message, origin);
+  }
+}
+
 /** Only OSPFv3 has an id in its packets that tells two instances apart. Of two rivals, the later one is refused. */
 export function checkRivals(instances: readonly InstanceChange[], isLoopback: IsLoopback): void {
   const users = new Map<string, string>();

@@ -1,12 +1,12 @@
 /** What an instance would advertise if all of its interfaces worked. */
 import type { PlannedInstance, PlannedInterface } from '../../audit/index.js';
-import { ALGORITHMS, isHost, nodeFlagsOf, prefixesOf, scopeOf } from '../../igp/index.js';
+import { algorithmsIn, isHost, nodeFlagsOf, nodeInScope, prefixesOf, scopeOf } from '../../igp/index.js';
 import type { IsisConfig, LearnedRouter, LearnedSid, OspfConfig } from '../../igp/index.js';
 import { configuredAttributes } from '../../sr/topology/attributes.js';
 import type { AdvertisedPrefix } from '../../sr/topology/types.js';
 import type { InstanceContext } from './context.js';
 import type { InstanceName, SrIntent } from './intent.js';
-import { localNodeOf } from './segment-routing.js';
+import { flexAlgoSettingsOf, localNodeOf } from './segment-routing.js';
 
 type Config = IsisConfig | OspfConfig;
 type InterfaceConfig = Config['interfaces'][number];
@@ -27,12 +27,15 @@ function segmentsOf({ interfaces }: InstanceContext, { name, addresses }: Interf
 
 function routerIn(
   context: InstanceContext,
+  instance: InstanceName,
   config: Config,
   intent: SrIntent,
   interfaces: readonly InterfaceConfig[],
   scope: string,
 ): LearnedRouter {
-  const { hostname: name, sr } = localNodeOf(context, intent, false);
+  const settings = flexAlgoSettingsOf(context, instance);
+  const participation = { [scope]: settings.algorithms.map((algorithm) => ({ algorithm, prefixMetric: false })) };
+  const { hostname: name, sr } = nodeInScope(localNodeOf(context, intent, false, { settings, participation }), scope);
   const metrics = new Map(Array.from(sr ? context.ownSids.hosts() : [], (prefix) => [prefix, 0]));
   for (const iface of interfaces) {
     const metric = metricsOf(iface).get(scope);
@@ -60,16 +63,18 @@ function routerIn(
   }
   const { routerId, overload } = config;
   const systemId = 'systemId' in config ? config.systemId : undefined;
-  const blocks = sr && { srgb: sr.srgb, srlb: sr.srlb, algorithms: ALGORITHMS };
-  return { name, routerId, systemId, overload, ...blocks, links: [], prefixes, sids };
+  const blocks = sr && { srgb: sr.srgb, srlb: sr.srlb, algorithms: algorithmsIn(sr) };
+  const definitions = sr?.flexAlgos?.length ? { attributes: { flexAlgos: sr.flexAlgos } } : undefined;
+  return { name, routerId, systemId, overload, ...blocks, ...definitions, links: [], prefixes, sids };
 }
 
 export function plannedOf(
   context: InstanceContext,
-  { protocol, name }: InstanceName,
+  instance: InstanceName,
   config: Config,
   sr: SrIntent,
 ): PlannedInstance {
+  const { protocol, name } = instance;
   const all: readonly InterfaceConfig[] = config.interfaces;
   const enabled = all.filter((iface) => context.interfaces.get(iface.name)?.enabled !== false);
   const interfaces = enabled
@@ -84,7 +89,7 @@ export function plannedOf(
     }));
   const isIsis = 'systemId' in config;
   const names = isIsis ? config.levels.map(scopeOf) : config.areas.map(({ id }) => id);
-  const scopes = new Map(names.map((scope) => [scope, routerIn(context, config, sr, enabled, scope)]));
+  const scopes = new Map(names.map((scope) => [scope, routerIn(context, instance, config, sr, enabled, scope)]));
   return {
     protocol,
     name,

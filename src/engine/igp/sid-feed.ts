@@ -1,6 +1,6 @@
 /** Tells one process what has changed among the mappings and the host prefixes that it advertises. */
 import { isDeepStrictEqual } from 'node:util';
-import { mappingKey, type LocalMapping, type SidChange, type SidFeed } from '../../igp/index.js';
+import { mappingKey, type LocalMapping, type Participation, type SidChange, type SidFeed } from '../../igp/index.js';
 import type { LabelBlock } from '../../sr/sids/label-block.js';
 import type { SrIntent } from './intent.js';
 import type { OwnSids } from './own-sids.js';
@@ -10,6 +10,7 @@ export interface AdvertisingTerms {
   readonly policies: SrIntent['policies'];
   readonly srgb: LabelBlock;
   readonly entropyCapable: boolean;
+  readonly participation?: Participation;
 }
 
 export class OwnSidFeed implements SidFeed {

@@ -10,6 +10,8 @@ import type {
   ThreeWayState,
 } from '../../igp/index.js';
 import type { AreaType, Ospfv3LsaDescription, TranslatorState } from '../../igp/index.js';
+import type { FlexAlgoDefinition } from '../../sr/topology/attributes.js';
+import type { FlexAlgoAbsence } from '../../sr/topology/participation.js';
 import type { AdjacencySid } from '../../sr/topology/types.js';
 import type { InstanceName } from './intent.js';
 
@@ -19,6 +21,7 @@ export interface InstanceView {
   status(): InstanceStatus;
   /** The other routers, and the LANs, to which a path leads. */
   reachable(): ReachableRouter[];
+  flexAlgoStatus(): FlexAlgoStatus[];
   /** Its LSPs or LSAs, each with the name of its originator. */
   summaries(): Iterable<EntrySummary & { readonly hostname: string | undefined }>;
 }
@@ -44,6 +47,25 @@ export interface ReachableRouter {
   readonly otherLinks: LearnedRouter['links'];
   /** What it advertises for segment routing, and we do not use. */
   readonly ignored: () => IgnoredList | undefined;
+}
+
+export interface NamedRouter {
+  /** Its system id or router id. */
+  readonly id: string;
+  readonly hostname: string | undefined;
+}
+
+/** Where an instance stands with a flexible algorithm in one level or area. */
+export interface FlexAlgoStanding {
+  readonly scope: string;
+  readonly algorithm: number;
+  /** Left out if it takes part. */
+  readonly absence?: { readonly reason: FlexAlgoAbsence | 'segment-routing-off'; readonly detail: string };
+  readonly winner?: { readonly definition: FlexAlgoDefinition; readonly router: NamedRouter };
+}
+
+export interface FlexAlgoStatus extends FlexAlgoStanding {
+  readonly participants: readonly NamedRouter[];
 }
 
 /** A router's part on a LAN. */

@@ -56,8 +56,11 @@ export class NodeControlPlane implements ResponderView {
     };
   }
 
-  prefixSid(prefix: string, protocol: FecProtocol): KnownPrefixSid | undefined {
-    const binding = this.paths.prefixBinding(prefix);
+  /** A FEC names no algorithm (RFC 8287 §5.1), so it is that of the label. Without one, any SID may have been popped. */
+  prefixSid(prefix: string, protocol: FecProtocol, received?: Label): KnownPrefixSid | undefined {
+    const all = this.paths.prefixBindings(prefix);
+    const binding =
+      all.find((each) => (received === undefined ? each.lastHop !== 'no-php' : each.label === received)) ?? all[0];
     if (!binding || (protocol !== 'any' && !binding.protocols.includes(protocol))) return undefined;
     return { label: binding.label, local: binding.local, php: binding.lastHop !== 'no-php' };
   }
@@ -102,11 +105,13 @@ export class NodeControlPlane implements ResponderView {
     return parts.every(fits) ? stack.labels : undefined;
   }
 
-  /** RFC 9716 §5.3. A segment list cannot ask for the SID of another algorithm. */
+  /** RFC 9716 §5.3. */
   private segmentFor({ label: sid, address, algorithm = 0 }: SegmentSubTlv): Segment | undefined {
     if (sid !== undefined) return { type: 'label', label: sid };
-    if (address === undefined || algorithm !== 0) return undefined;
-    const prefix = hostPrefix(address);
-    return this.paths.prefixBinding(prefix) ? { type: 'prefix', prefix } : { type: 'node', node: address };
+    if (address === undefined) return undefined;
+    const [prefix, chosen] = [hostPrefix(address), algorithm === 0 ? undefined : algorithm];
+    return this.paths.prefixBinding(prefix, chosen)
+      ? { type: 'prefix', prefix, algorithm: chosen }
+      : { type: 'node', node: address, algorithm: chosen };
   }
 }

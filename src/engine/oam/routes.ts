@@ -2,6 +2,7 @@
 import { familyOf, hostOf } from '../../common/address.js';
 import { describeFec, loopbackFor, type Fec, type ReturnPath, type EchoRoute } from '../../lsp-ping/index.js';
 import { failed, type LabelStack, type PathService, type ResolvedPath, type Segment } from '../../sr/paths/types.js';
+import type { SegmentFec } from '../../sr/paths/types.js';
 import type { MonitorEncoding } from './intent.js';
 import { fecOf, NIL_FEC, segmentOf } from './fecs.js';
 import type { OamNode } from './node.js';
@@ -14,8 +15,15 @@ export class Problem {
 export const fecsOf = (path: ResolvedPath): Fec[] =>
   path.srv6 ? [NIL_FEC] : path.fecs.map((fec) => fecOf(fec) ?? NIL_FEC);
 
+const algorithmOf = (fec: SegmentFec | undefined): number | undefined =>
+  fec?.type === 'prefix' ? fec.algorithm : undefined;
+
 export const describePath = (path: ResolvedPath): readonly string[] =>
-  path.srv6 ?? fecsOf(path).map((fec) => (fec === NIL_FEC ? 'unknown' : describeFec(fec)));
+  path.srv6 ??
+  fecsOf(path).map((fec, at) => {
+    const algorithm = algorithmOf(path.fecs[at]);
+    return fec === NIL_FEC ? 'unknown' : describeFec(fec) + (algorithm ? ` algorithm ${algorithm}` : '');
+  });
 
 export function sourceOn(node: OamNode, path: ResolvedPath | undefined, chosen: string | undefined): string | Problem {
   const source = chosen ?? node.sourceFor(path?.srv6 ? 6 : undefined);
@@ -51,7 +59,8 @@ export function returnPathOf(
   const stack = paths.labelStack(segments, from);
   if (failed(stack)) return new Problem(stack.detail);
   const fecs = stack.fecs.map(fecOf).filter((fec): fec is Fec => fec !== undefined && segmentOf(fec) !== undefined);
-  const asFecs = encoding === 'fecs' && fecs.length === stack.fecs.length;
+  // A FEC cannot name a flexible algorithm.
+  const asFecs = encoding === 'fecs' && fecs.length === stack.fecs.length && !stack.fecs.some(algorithmOf);
   return asFecs ? { kind: 'fecs', fecs } : asLabels(stack, encoding);
 }
 

@@ -29,6 +29,8 @@ export interface TargetName {
   readonly candidatePath?: string;
   readonly segmentList?: string;
   readonly prefix?: string;
+  /** Of the prefix's SID. */
+  readonly algorithm?: number;
   readonly flow: number;
 }
 
@@ -51,9 +53,9 @@ function resolved(resolution: PathResolution): ResolvedPath {
 
 export function targetOf(named: TargetName, context: OamContext): MonitorTarget {
   const { paths } = context;
-  const { tunnel, prefix, flow } = named;
+  const { tunnel, prefix, algorithm, flow } = named;
   if (prefix !== undefined) {
-    const path = resolved(paths.resolve([{ type: 'prefix', prefix }]));
+    const path = resolved(paths.resolve([{ type: 'prefix', prefix, algorithm }]));
     return { path, via: path.nextHops[flow % path.nextHops.length] ?? missing(`next hop for ${prefix}`, undefined) };
   }
   if (tunnel === undefined) return policyTarget(named, context);

@@ -44,6 +44,8 @@ export interface BindingIntent {
 /** A prefix SID that is given to an interface, and so to whatever prefix that has. */
 export interface InterfaceSid {
   readonly family: Family;
+  /** 0 if left out. */
+  readonly algorithm?: number;
   readonly sid: number;
   readonly absolute: boolean;
   readonly node: boolean;

@@ -53,22 +53,25 @@ export class InterfaceSids {
   }
 }
 
-/** SIDs go to prefixes in ascending order. SIDs left over go to the last prefix, and so are listed as conflicts. */
+/** The SIDs of each algorithm go to prefixes in ascending order. Those left over go to the last, and so conflict. */
 function bindingsOf(name: string, { addresses = [], sids }: Entry): BindingIntent[] {
   return [...sids].flatMap(([instance, given]) =>
     FAMILIES.flatMap((family) => {
       const prefixes = prefixesOf(addresses, family);
+      const counts = new Map<number, number>();
       return given
         .filter((one) => one.family === family)
         .sort((a, b) => a.sid - b.sid)
-        .map(({ sid, absolute, lastHop, node: isNode, origin }, at): BindingIntent => {
+        .map(({ sid, absolute, lastHop, node: isNode, origin, algorithm = 0 }): BindingIntent => {
+          const at = counts.get(algorithm) ?? 0;
+          counts.set(algorithm, at + 1);
           const target = prefixes[at] ?? prefixes.at(-1) ?? `interface:${name}:ipv${family}:${sid}`;
           // RFC 8667 §2.1.1.2: only a host prefix can name a node.
           const node = isNode && (!isPrefix(target) || isHostPrefix(target));
           return {
             instance,
             key: [`${OWN}interface`, instance, name, family, sid].join('\0'),
-            binding: { target, algorithm: 0, sid, absolute, count: 1, type: 'prefix-sid', lastHop, node },
+            binding: { target, algorithm, sid, absolute, count: 1, type: 'prefix-sid', lastHop, node },
             origin,
           };
         });

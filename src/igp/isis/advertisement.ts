@@ -13,16 +13,20 @@ import {
   u32,
   u8,
   words,
+  type BytesPart,
 } from '../../common/bytes.js';
 import { lengthOf } from '../../common/prefix.js';
 import { sidIndex } from '../../common/units.js';
 import type { LabelBlock } from '../../sr/sids/label-block.js';
 import { IPV6_TOPOLOGY, STANDARD_TOPOLOGY } from '../../sr/topology/topologies.js';
+import type { FlexAlgoDefinition, FlexAlgoMetric } from '../../sr/topology/attributes.js';
 import type { AdjacencySid } from '../../sr/topology/types.js';
-import { ALGORITHMS, isHost } from '../local-node.js';
+import { definitionHead, definitionSubTlvs } from '../attributes/flex-algo.js';
+import { isHost } from '../local-node.js';
 import type { LocalMapping, LocalNode, LocalPrefixSid, LocalSegmentRouting } from '../local-node.js';
 import { encodeMultiTopology } from '../multi-topology.js';
 import type { OwnLink } from '../network-type.js';
+import { algorithmsIn, passedInto } from '../participation.js';
 import { depthBytes, lastHopFlags, sidBytes } from '../sids.js';
 import { ADJACENCY_SID_FLAG, ATTRIBUTE_FLAG, BINDING_FLAG, CAPABILITY_SUB_TLV, LINK_SUB_TLV } from './codes.js';
 import { CAPABILITY_FLAG, PREFIX_SID_FLAG, PREFIX_SUB_TLV, REACHABILITY_FLAG, SR_FLAG } from './codes.js';
@@ -42,6 +46,9 @@ const LAN_SIDS_IN_AN_ENTRY = 16;
 const SUB_TLV_ROOM = LONGEST_VALUE - 13;
 const LONGEST_LAN_SID = 14;
 const DISCRIMINATORS_IN_A_TLV = 62;
+/** What a capability TLV has room for in one definition, and the SRLGs that fill that. */
+const LONGEST_DEFINITION = 248;
+const SRLGS_IN_A_DEFINITION = 60;
 
 /** Where this router stands in one level. */
 export interface LevelStanding {
@@ -91,20 +98,32 @@ export function capabilityTlvs(
   const depths = depthBytes(sr.capabilities);
   const subTlvs = [
     tlv(CAPABILITY_SUB_TLV.srgb, u8(SR_FLAG.I | SR_FLAG.V), ranges(sr.srgb)),
-    tlv(CAPABILITY_SUB_TLV.algorithms, u8(...ALGORITHMS)),
+    tlv(CAPABILITY_SUB_TLV.algorithms, u8(...algorithmsIn(sr))),
     sr.srlb.length > 0 && tlv(CAPABILITY_SUB_TLV.srlb, u8(0), ranges(sr.srlb)),
     depths && tlv(CAPABILITY_SUB_TLV.depths, depths),
     sr.mappingPreference !== undefined && tlv(CAPABILITY_SUB_TLV.mappingPreference, u8(sr.mappingPreference)),
     sr.multiTopology && tlv(multiTopologyCodePoint!, encodeMultiTopology(sr.multiTopology)),
+    ...(sr.flexAlgos ?? []).flatMap(definitionTlvs),
   ];
-  const start = join(ipv4(routerId), u8(0));
+  return packed(join(ipv4(routerId), u8(0)), subTlvs, LONGEST_VALUE).map((value) => tlv(TLV.capability, value));
+}
+
+/** RFC 9350 §6: a long definition is split, and each part has the same head. */
+function definitionTlvs(definition: FlexAlgoDefinition): Buffer[] {
+  const subTlvs = definitionSubTlvs(definition, 1, SRLGS_IN_A_DEFINITION).map(({ type, value }) => tlv(type, value));
+  const values = packed(definitionHead(definition), subTlvs, LONGEST_DEFINITION);
+  return values.map((value) => tlv(CAPABILITY_SUB_TLV.flexAlgo, value));
+}
+
+/** As many values as the sub-TLVs need, each of which begins with `start`. */
+function packed(start: Buffer, subTlvs: readonly BytesPart[], longest: number): Buffer[] {
   const values = [start];
   for (const subTlv of subTlvs) {
     if (!subTlv) continue;
-    const fits = values.at(-1)!.length + subTlv.length <= LONGEST_VALUE;
+    const fits = values.at(-1)!.length + subTlv.length <= longest;
     values.push(join(fits ? values.pop() : start, subTlv));
   }
-  return values.map((value) => tlv(TLV.capability, value));
+  return values;
 }
 
 /** RFC 7883 §2. They have TLVs of their own, as the S flag is for a whole TLV, and needs a router id (RFC 7981 §3). */
@@ -172,7 +191,13 @@ export function prefixTlv(
     );
   // RFC 8667 §2.4.4.2: without a SID of its own, only these flags tell our neighbours that a mapped SID ends here.
   const needsAttributes = sids.length === 0 || (attributes & ATTRIBUTE_FLAG.E) !== 0;
-  const subTlvs = join(...sids.map(prefixSidTlv), needsAttributes && tlv(PREFIX_SUB_TLV.attributes, u8(attributes)));
+  // RFC 9350 §13.1: one that we leak is no intra-area route.
+  const metrics = reachability.down ? passedInto(sr?.joined ?? [], [], () => reachability.metric).flexAlgoMetrics : [];
+  const subTlvs = join(
+    ...sids.map(prefixSidTlv),
+    needsAttributes && tlv(PREFIX_SUB_TLV.attributes, u8(attributes)),
+    ...metrics.map(flexAlgoMetricTlv),
+  );
   return reachabilityTlv(reachability, subTlvs);
 }
 
@@ -192,6 +217,10 @@ export function prefixSidTlv({ algorithm, index, lastHop, node, readvertised }: 
   const flags = flag(R, readvertised) | flag(N, node) | lastHopFlags(lastHop, P, E);
   return tlv(PREFIX_SUB_TLV.prefixSid, u8(flags, algorithm), u32(index));
 }
+
+/** RFC 9350 §8. */
+export const flexAlgoMetricTlv = ({ algorithm, metric }: FlexAlgoMetric): Buffer =>
+  tlv(PREFIX_SUB_TLV.flexAlgoMetric, u8(algorithm), u32(metric));
 
 /** RFC 8667 §2.4.4 and §2.4.5: a mirror context has a bare SID where a mapping has a prefix SID. */
 export function bindingTlv(

@@ -6,6 +6,7 @@ import { isDeepStrictEqual } from 'node:util';
 import type { Task } from '../../common/task.js';
 import { groupBy } from '../../sr/topology/elements.js';
 import { baseOfScope, topologyOfScope } from '../../sr/topology/topologies.js';
+import type { Participation } from '../local-node.js';
 import type { BorderRouterConfig, IgpProcess } from '../process.js';
 import { RouteFeed, type FedRoute, type RouteFollower } from '../route-feed.js';
 import { AreaSurvey } from './area-survey.js';
@@ -26,6 +27,7 @@ const STEP = 500;
 interface BorderTerms {
   readonly config: BorderRouterConfig;
   readonly withSids: boolean;
+  readonly participation: Participation | undefined;
 }
 
 /** What has been read of one router in one level. */
@@ -91,8 +93,10 @@ export class IsisBorder implements RouteFollower {
     const passed = route && target && this.originalOf(prefix, route, target === 1 ? 2 : 1);
     // The database is ahead of the route, whose change is yet to come.
     if (target && !passed) return;
+    const { withSids, participation } = this.terms;
     for (const level of LEVELS) {
-      const bytes = passed && level === target ? passedPrefixTlv(passed, this.terms.withSids) : undefined;
+      const joined = participation?.[scopeOf(level)] ?? [];
+      const bytes = passed && level === target ? passedPrefixTlv(passed, withSids, joined) : undefined;
       if (this.levels[level].own.advertiser.passPrefixOn(prefix, bytes)) this.hasNews = true;
     }
   }

@@ -13,8 +13,13 @@ const LAYOUTS = new Map([
   [TLV.multiTopologyBinding, { at: 4, ...BINDING_FLAG }],
 ]);
 const CAPABILITY_HEAD = 5;
-/** RFC 8667 §3.1 to §3.3: these must not cross a level's boundary, whatever their TLV says. */
-const OF_ONE_LEVEL = [CAPABILITY_SUB_TLV.srgb, CAPABILITY_SUB_TLV.algorithms, CAPABILITY_SUB_TLV.srlb];
+/** RFC 8667 §3.1 to §3.3, RFC 9350 §5.1: these must not cross a level's boundary, whatever their TLV says. */
+const OF_ONE_LEVEL = [
+  CAPABILITY_SUB_TLV.srgb,
+  CAPABILITY_SUB_TLV.algorithms,
+  CAPABILITY_SUB_TLV.srlb,
+  CAPABILITY_SUB_TLV.flexAlgo,
+];
 /** RFC 7981 §3: without it, a TLV whose router id is 0.0.0.0 is not to be used. */
 const IPV6_ROUTER_ID = 12;
 

@@ -7,6 +7,7 @@ import type { Environment } from '../environment.js';
 import type { LearnedRouter } from '../learned-routers.js';
 import { isHost, prefixesOf, type LocalNode, type SidChange } from '../local-node.js';
 import type { AdvertisedLinks } from '../network-type.js';
+import { nodeInScope } from '../participation.js';
 import { IgpProcess } from '../process.js';
 import { mostAdjacencySids, MOST_RANGES, type LevelStanding } from './advertisement.js';
 import type { IsisSelf } from './advertiser.js';
@@ -105,10 +106,11 @@ export class IsisProcess extends IgpProcess<IsisConfig, IsisInterface> {
     return new IsisInterface(this, id, config, this.networkOf);
   }
 
-  protected advertise(node: LocalNode, changes: readonly SidChange[]): void {
+  protected advertise(whole: LocalNode, changes: readonly SidChange[]): void {
     const { config } = this;
-    this.updateBorder(node);
+    this.updateBorder(whole);
     for (const level of this.levels.values()) {
+      const node = nodeInScope(whole, scopeOf(level.number));
       const links = new Map(topologiesOf(config).map((topology) => [topology, this.linksIn(level, topology)]));
       const [standing, prefixes] = [this.standingIn(level.number), this.ownPrefixesIn(level.number, node)];
       level.own.advertise({ config, node, standing, links, ...prefixes }, changes);
@@ -207,7 +209,7 @@ export class IsisProcess extends IgpProcess<IsisConfig, IsisInterface> {
       this.border = undefined;
       return;
     }
-    const terms = { config, withSids: sr !== undefined };
+    const terms = { config, withSids: sr !== undefined, participation: sr?.participation };
     (this.border ??= new IsisBorder(this, { 1: one, 2: two }, terms)).setTerms(terms);
   }
 

@@ -195,7 +195,7 @@ export function prefixOf(entry: IpReachability, level: Level, isOwnAddress: bool
   const lastHop = sid ? ofSid : mappedLastHop(readvertised!);
   // RFC 8667 §2.4.4.2: without attribute flags, a prefix from level 1 or another protocol looks like the router's own.
   const ownerUnknown = sids.length === 0 && attributes === undefined && !readvertised && !isOwnAddress;
-  return {
+  const advertised = {
     prefix,
     metric,
     routeType: routeTypeOf(entry, level),
@@ -205,6 +205,9 @@ export function prefixOf(entry: IpReachability, level: Level, isOwnAddress: bool
     ownerUnknown,
     entropyCapable,
   };
+  // RFC 9350 §8.
+  const flexAlgoMetrics = entry.flexAlgoMetrics?.filter((each) => each.metric <= MAX_PATH_METRIC);
+  return flexAlgoMetrics ? { ...advertised, flexAlgoMetrics } : advertised;
 }
 
 /** A SID that is a label means something on its router alone, so it cannot collide. */

@@ -159,6 +159,8 @@ export function assemblePrefixes(
     const { lastHop, node, readvertised } = attributesOf(extension, sid, plain.readvertised ?? false);
     const { prefix, metric, routeType } = plain;
     const route = { prefix, metric, lastHop, node, readvertised, entropyCapable: extension.entropyCapable };
+    const { flexAlgoMetrics } = extension;
+    if (flexAlgoMetrics) return { ...plain, ...route, flexAlgoMetrics };
     // A plain route within the area has nothing more, and copying members takes far longer than naming them.
     return routeType === undefined && plain.node === undefined ? route : Object.assign({}, plain, route);
   });

@@ -10,7 +10,7 @@ import { joinTe, readExactly, readTeField, type TeCodes } from '../attributes/te
 import { noteUnreadable, readLeniently, type Omissions } from '../ignored.js';
 import { orRejection, reject } from '../rejection.js';
 import { readDepths } from '../sids.js';
-import { tlv, tlvsOf } from './codes.js';
+import { FLEX_ALGO_METRIC_FLAG, INFORMATION_TLV, tlv, tlvsOf } from './codes.js';
 import type { Information } from './information.js';
 
 /** The Link TLV of a TE LSA. */
@@ -42,10 +42,8 @@ export interface ExtendedLinkCodes {
 const TE_TLV = { routerAddress: 1, link: 2, routerIpv6Address: 3 };
 const TE_SUB_TLV = { type: 1, id: 2, local: 3, remote: 4, ids: 11, neighbor: 18, localIpv6: 19, remoteIpv6: 20 };
 const LAST_OF_RFC_3630 = 9;
-const INFORMATION_TLV = { definition: 16, srv6: 20 };
 const MAX_BANDWIDTH = 23;
 const MASK_LENGTHS = [0, 4, 8];
-const EXTERNAL_TYPE_2 = 0x80;
 
 /** RFC 7471 §4 numbers them in a row from `first`, and RFC 8920 §14 does so again. */
 export function performanceCodes(first: number): TeCodes {
@@ -179,7 +177,7 @@ export function readFlexAlgoMetrics(
   let metrics: FlexAlgoMetric[] | undefined;
   const read = (value: Reader): FlexAlgoMetric => {
     const [algorithm, flags, metric] = [value.u8(), value.u24() >> 16, value.u32()];
-    return { algorithm, metric, type2: (flags & EXTERNAL_TYPE_2) !== 0 };
+    return { algorithm, metric, type2: (flags & FLEX_ALGO_METRIC_FLAG.E) !== 0 };
   };
   for (const { type, value } of subTlvs) {
     if (type !== metricType) continue;

@@ -1,6 +1,7 @@
 /** The TLVs, flags and metrics that the LSAs of both versions have alike (RFC 5642, 6987, 7770, 7884, 8476, 8665, 8666). */
-import { flag } from '../../common/bytes.js';
+import { flag, u32, u8 } from '../../common/bytes.js';
 import { tlvFormat } from '../../common/tlv.js';
+import type { FlexAlgoMetric } from '../../sr/topology/attributes.js';
 import type { AdjacencySid } from '../../sr/topology/types.js';
 
 /** RFC 7770 §2.3, RFC 8362 §3. */
@@ -15,6 +16,8 @@ export const INFORMATION_TLV = {
   depths: 12,
   srlb: 14,
   mappingPreference: 15,
+  definition: 16,
+  srv6: 20,
 };
 
 /** RFC 2328 A.4.2, RFC 3101 appendix B, RFC 5340 A.4.3. */
@@ -32,6 +35,11 @@ export function adjacencySidFlags({ backup, label, group }: AdjacencySid): numbe
   const { B, V, L, G, P } = ADJACENCY_SID_FLAG;
   return flag(B, backup) | flag(V | L, label !== undefined) | flag(G, group) | P;
 }
+
+/** RFC 9350 §9. The versions differ in its type alone. */
+export const FLEX_ALGO_METRIC_FLAG = { E: 0x80 };
+export const flexAlgoMetricTlv = (type: number, { algorithm, metric, type2 }: FlexAlgoMetric): Buffer =>
+  tlv(type, u8(algorithm, flag(FLEX_ALGO_METRIC_FLAG.E, type2), 0, 0), u32(metric));
 
 export const LS_INFINITY = 0xffffff;
 /** RFC 6987 §3. */

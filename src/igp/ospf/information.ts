@@ -3,9 +3,11 @@ import { flag, hostnameBytes, join, u24, u32, u8, words, type Reader } from '../
 import type { Tlv } from '../../common/tlv.js';
 import type { LabelBlock, LabelRange } from '../../sr/sids/label-block.js';
 import type { FlexAlgoDefinition, RouterAttributes } from '../../sr/topology/attributes.js';
+import { definitionHead, definitionSubTlvs } from '../attributes/flex-algo.js';
 import { readDiscriminators } from '../attributes/sbfd.js';
-import { ALGORITHMS, type LocalNode } from '../local-node.js';
+import type { LocalNode } from '../local-node.js';
 import { encodeMultiTopology } from '../multi-topology.js';
+import { algorithmsIn } from '../participation.js';
 import { reject } from '../rejection.js';
 import { depthBytes, readDepths, readSid, type Depth } from '../sids.js';
 import { INFORMATION_TLV, INFORMATIONAL_CAPABILITY, ROUTER_BIT, tlv, tlvsOf } from './codes.js';
@@ -88,11 +90,18 @@ export function informationBody({ hostname, sr }: LocalNode, config: OspfConfig)
   const depths = depthBytes(sr.capabilities);
   return join(
     general,
-    tlv(INFORMATION_TLV.algorithms, u8(...ALGORITHMS)),
+    tlv(INFORMATION_TLV.algorithms, u8(...algorithmsIn(sr))),
     ...ranges(INFORMATION_TLV.srgb, sr.srgb),
     ...ranges(INFORMATION_TLV.srlb, sr.srlb),
     depths && tlv(INFORMATION_TLV.depths, depths),
     sr.mappingPreference !== undefined && tlv(INFORMATION_TLV.mappingPreference, u8(sr.mappingPreference, 0, 0, 0)),
     sr.multiTopology && tlv(config.multiTopologyCodePoint!, encodeMultiTopology(sr.multiTopology)),
+    ...(sr.flexAlgos ?? []).map(definitionTlv),
   );
+}
+
+/** RFC 9350 §5.2. */
+function definitionTlv(definition: FlexAlgoDefinition): Buffer {
+  const subTlvs = definitionSubTlvs(definition, 4).map(({ type, value }) => tlv(type, value));
+  return tlv(INFORMATION_TLV.definition, definitionHead(definition), ...subTlvs);
 }

@@ -1,4 +1,5 @@
 /** What a border router originates on behalf of others, in the terms of neither version. */
+import type { FlexAlgoMetric } from '../../sr/topology/attributes.js';
 import type { LocalMapping, LocalPrefixSid } from '../local-node.js';
 
 /** RFC 8665 §7.2 and §7.3, RFC 8666 §8.2 and §8.3: what goes with a prefix for the sake of segment routing. */
@@ -10,6 +11,7 @@ export interface PassedAttributes {
   /** The N flag and the ELC flag (RFC 9089 §3), as the originator has them. */
   readonly node: boolean;
   readonly entropyCapable: boolean;
+  readonly flexAlgoMetrics?: readonly FlexAlgoMetric[];
 }
 
 /** A summary-LSA of type 3, or an inter-area-prefix-LSA. */

@@ -2,6 +2,7 @@
 import { addressOf } from '../../common/prefix.js';
 import { same } from '../../common/same.js';
 import { prefixesOf, type LocalNode, type SidChange } from '../local-node.js';
+import { nodeInScope } from '../participation.js';
 import type { OspfConfig } from './config.js';
 
 export class SidPlacement {
@@ -27,7 +28,7 @@ export class SidPlacement {
   }
 
   nodeIn(areaId: string, node: LocalNode): LocalNode {
-    return this.areas.includes(areaId) ? node : { ...node, sr: undefined };
+    return this.areas.includes(areaId) ? nodeInScope(node, areaId) : { ...node, sr: undefined };
   }
 
   changesIn(areaId: string, changes: readonly SidChange[]): SidChange[] {

@@ -43,6 +43,10 @@ export class ValueBudget {
     else this.leftOut++;
     return fits;
   }
+
+  holds({ excludeAny, includeAny, includeAll, excludeSrlgs = [], flags }: FlexAlgoDefinition): boolean {
+    return this.fits([excludeAny, includeAny, includeAll], excludeSrlgs.length + (flags?.unknown.length ?? 0));
+  }
 }
 
 export const depthsData = (depths: readonly Depth[] | undefined): RouterData['msd'] =>
@@ -69,11 +73,11 @@ export function linkAttributesData(attributes: LinkAttributes, budget: ValueBudg
 export function routerAttributesData(attributes: RouterAttributes, budget: ValueBudget): Partial<RouterData> {
   const { ipv6TeRouterId, flexAlgos, srv6, locators } = attributes;
   const locator = locators?.map(({ sids, ...rest }): LocatorData => ({ ...rest, sid: sids.map(sidData) }));
-  const fits = ({ excludeAny, includeAny, includeAll, excludeSrlgs = [], flags }: FlexAlgoDefinition): boolean =>
-    budget.fits([excludeAny, includeAny, includeAll], excludeSrlgs.length + (flags?.unknown.length ?? 0));
   return {
     'ipv6-te-router-id': ipv6TeRouterId,
-    'flex-algo': flexAlgos?.filter(fits).map(definitionData),
+    'flex-algo': flexAlgos?.flatMap((each) =>
+      budget.holds(each) ? { algorithm: each.algorithm, ...definitionData(each) } : [],
+    ),
     srv6: (srv6 ?? locator?.[0]) && { capable: srv6 !== undefined, oam: srv6?.oam, locator },
   };
 }
@@ -102,10 +106,9 @@ function teData(te: TeAttributes): TeData {
   };
 }
 
-function definitionData(definition: FlexAlgoDefinition): DefinitionData {
-  const { algorithm, metricType, calculationType, priority, excludeSrlgs, flags, unknownSubTlvs } = definition;
+export function definitionData(definition: FlexAlgoDefinition): Omit<DefinitionData, 'algorithm'> {
+  const { metricType, calculationType, priority, excludeSrlgs, flags, unknownSubTlvs } = definition;
   return {
-    algorithm,
     'metric-type': METRIC_TYPES[metricType] ?? metricType,
     'calculation-type': calculationType,
     priority,

@@ -5,6 +5,7 @@
 import type { Binding, ModelReporter } from '../../datastore/index.js';
 import type { IgpIntent, Igps } from '../../engine/igp/index.js';
 import type { IntentReader, ModelSet } from '../area.js';
+import { FLEX_ALGO_MENTION, notifyFlexAlgo } from './flex-algos.js';
 import { draftIsis } from './isis/draft.js';
 import { rfcIsis } from './isis/rfc.js';
 import { readRibs, RIB } from './isis/topologies.js';
@@ -46,9 +47,10 @@ export function igpArea(
     for (const { path } of [...common, ...own[protocol === 'isis' ? 'isis' : 'ospf']]) reporter.stateChanged(path);
   });
   for (const model of [isis, ospf]) model.announce?.(igps, reporter);
+  igps.flexAlgoEvents.on((event) => notifyFlexAlgo(reporter, event));
   return {
     state: [...common, ...own.isis, ...own.ospf],
     operations: [isis, ospf].flatMap((model) => model.operations?.(igps) ?? []),
-    mentions: [isis, ospf].flatMap(({ mentions = [] }) => mentions),
+    mentions: [FLEX_ALGO_MENTION, ...[isis, ospf].flatMap(({ mentions = [] }) => mentions)],
   };
 }

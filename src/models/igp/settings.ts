@@ -4,6 +4,7 @@ import type { Steps } from '../../common/steps.js';
 import { both, type Commit } from '../../datastore/index.js';
 import type { BindingFlags, IgpSettings } from '../../engine/igp/index.js';
 import { tableOf } from '../changes.js';
+import { readFlexAlgo } from './flex-algos.js';
 
 export const SETTINGS = both.watch('/sr-agent-igp:igp');
 export const FEC_MAPPING = both.watch('/ietf-spring:fec-mapping');
@@ -27,6 +28,7 @@ export function readSettings(commit: Commit): IgpSettings | undefined {
     borderRouter,
     mappingPreference,
     multiTopology,
+    flexAlgos: change.value['flex-algo']?.map(readFlexAlgo),
     domainWideSbfd: change.value['sbfd-flooding-scope'] === 'domain',
   };
 }

@@ -4,10 +4,10 @@ import type { SidValue } from '../../igp/index.js';
 import type { LabelBlock } from '../../sr/sids/label-block.js';
 import type { AdjacencySid } from '../../sr/topology/types.js';
 import type { DataAt, State } from '../../yang/index.js';
+import { identityOfAlgorithm } from '../sids/algorithms.js';
 import type { ISIS, OSPF } from './paths.js';
 
 type Capability = State<`${typeof ISIS}/database/levels/lsp/router-capabilities/router-capability`>;
-type Algorithm = DataAt<Capability, 'ietf-isis-sr-mpls:sr-algorithms/sr-algorithm'>;
 type Range = DataAt<Capability, 'ietf-isis-sr-mpls:local-blocks/local-block'>;
 type Neighbor = State<`${typeof OSPF}/areas/area/interfaces/interface/neighbors/neighbor`>;
 
@@ -36,14 +36,8 @@ export function identities<Module extends string, Name extends string>(
   return bits.filter(([, bit]) => value & bit).map(([name]) => `${module}:${name}` as const);
 }
 
-/** By their numbers. Flexible algorithms have no identity. */
-export const ALGORITHM_IDENTITIES: readonly Algorithm[] = [
-  'ietf-segment-routing-common:prefix-sid-algorithm-shortest-path',
-  'ietf-segment-routing-common:prefix-sid-algorithm-strict-spf',
-];
-
 export function algorithmsData(numbers: readonly number[] = []): Capability['ietf-isis-sr-mpls:sr-algorithms'] {
-  return filled({ 'sr-algorithm': unique(numbers).flatMap((number) => ALGORITHM_IDENTITIES[number] ?? []) });
+  return filled({ 'sr-algorithm': unique(numbers).flatMap((number) => identityOfAlgorithm(number) ?? []) });
 }
 
 export function sidData({ label, index }: SidValue): Pick<Range, 'label-value' | 'index-value'> {

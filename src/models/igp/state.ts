@@ -3,6 +3,7 @@ import { both, type StateProvider } from '../../datastore/index.js';
 import type { IgpInterfaceStatus, Igps, InstanceView, OspfAreaStatus } from '../../engine/igp/index.js';
 import { UNNAMED } from '../../engine/routing/index.js';
 import type { DataAt, KeysOf, State } from '../../yang/index.js';
+import { FLEX_ALGO, flexAlgoData } from './flex-algos.js';
 import { routerData } from './routers.js';
 import { filled, matches } from './state-parts.js';
 
@@ -32,6 +33,14 @@ export function commonState(igps: Igps): StateProvider[] {
         for (const { malformed: fault, ...entry } of view.summaries()) {
           const keys = [...keysOf(view), entry.scope, entry.type, entry.id, entry.router] as const;
           if (matches(keys, query.keys)) yield { keys, value: { ...entry, fault } };
+        }
+      }
+    }),
+    both.state(FLEX_ALGO, 'all', function* (query) {
+      for (const view of chosen(query.keys)) {
+        for (const status of view.flexAlgoStatus()) {
+          const keys = [...keysOf(view), status.scope, String(status.algorithm)] as const;
+          if (matches(keys, query.keys)) yield { keys, value: flexAlgoData(status) };
         }
       }
     }),

@@ -30,6 +30,7 @@ function probeOf(input: Input<typeof PING> | Input<typeof TRACEROUTE>): ProbeOrd
     candidatePath,
     segmentList,
     prefix,
+    algorithm: input.algorithm,
     flow,
     repair: input.repair,
     source: input['source-address'],

@@ -10,7 +10,7 @@ import { mappingState, reportMappings } from './fec-mappings.js';
 import { LABEL_ENTITY, LABEL_ENTRY, labelState } from './label-state.js';
 import { LIST_STATE, POLICY_STATE, policyState, TUNNEL_STATE, tunnelState } from './path-state.js';
 import { COVERAGE, coverageState } from './repair-state.js';
-import { ribState, ROUTE } from './rib-state.js';
+import { FLEX_ALGO_ROUTE, ribState, ROUTE } from './rib-state.js';
 import { RouteState } from './route-state.js';
 import { DATABASE, DATABASE_NODE, topologyState } from './topology-state.js';
 
@@ -84,5 +84,6 @@ function reportState({ tunnels, policies, mappings, labels, topology, sids }: Ne
   report(LABEL_ENTRY, labels);
   if (labels.size > 0) reporter.stateChanged(COVERAGE);
   if (labels.size > 0 || mappings.size > 0) reporter.stateChanged(LABEL_ENTITY);
-  if (topology || sids) for (const path of [DATABASE, DATABASE_NODE, ROUTE]) reporter.stateChanged(path);
+  if (topology || sids)
+    for (const path of [DATABASE, DATABASE_NODE, ROUTE, FLEX_ALGO_ROUTE]) reporter.stateChanged(path);
 }

@@ -28,15 +28,26 @@ export function labelState(routes: RouteState): StateProvider[] {
   return [
     both.state(
       LABEL_ENTRY,
-      ['type', 'target', 'index', 'operation', 'local', 'repair', ...ROUTE_MEMBERS],
+      ['type', 'target', 'index', 'algorithm', 'operation', 'local', 'repair', ...ROUTE_MEMBERS],
       function* ({ keys: [wanted] }) {
         for (const incoming of selected(wanted)) {
           const binding = labels.get(incoming);
           if (!binding) continue;
-          const { type, target, index, local } = binding;
+          const { type, target, index, local, fec } = binding;
+          const algorithm = fec?.type === 'prefix' ? fec.algorithm : undefined;
           const operation = operationOf(binding);
           const repair = binding.repair && repairData(binding.repair);
-          const value = { label: incoming, type, target, index, operation, local, repair, ...routes.ofRoute(binding) };
+          const value = {
+            label: incoming,
+            type,
+            target,
+            index,
+            algorithm,
+            operation,
+            local,
+            repair,
+            ...routes.ofRoute(binding),
+          };
           yield { keys: [String(incoming)] as const, value };
         }
       },

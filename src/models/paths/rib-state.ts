@@ -8,6 +8,7 @@ import type { DataAt, State } from '../../yang/index.js';
 import type { RouteState } from './route-state.js';
 
 export const ROUTE = both.path('/sr-agent-topology:topology/routes/route');
+export const FLEX_ALGO_ROUTE = both.path('/sr-agent-topology:topology/routes/flex-algo-route');
 
 type RouteData = State<typeof ROUTE>;
 
@@ -16,11 +17,19 @@ const IMPLICIT_NULL = 3;
 
 export function ribState(routes: RouteState): StateProvider[] {
   const { directory } = routes.paths.plane;
+  const prefixes = (wanted: string | undefined): Iterable<string> =>
+    wanted === undefined ? new Set([...directory.localPrefixes(), ...directory.topology.prefixes]) : [wanted];
   return [
+    both.state(FLEX_ALGO_ROUTE, 'all', function* ({ keys: [chosen, wanted] }) {
+      for (const algorithm of directory.topology.algorithms) {
+        for (const prefix of (chosen ?? String(algorithm)) === String(algorithm) ? prefixes(wanted) : []) {
+          const value = directory.sidOf(prefix, algorithm) && routeData(routes, prefix, algorithm);
+          if (value) yield { keys: [String(algorithm), prefix] as const, value: { algorithm, ...value } };
+        }
+      }
+    }),
     both.state(ROUTE, 'all', function* ({ keys: [wanted] }) {
-      for (const prefix of wanted === undefined
-        ? new Set([...directory.localPrefixes(), ...directory.topology.prefixes])
-        : [wanted]) {
+      for (const prefix of prefixes(wanted)) {
         const value = routeData(routes, prefix);
         if (value) yield { keys: [prefix] as const, value };
       }
@@ -28,13 +37,15 @@ export function ribState(routes: RouteState): StateProvider[] {
   ];
 }
 
-function routeData(state: RouteState, prefix: string): RouteData | undefined {
+function routeData(state: RouteState, prefix: string, algorithm?: number): RouteData | undefined {
   const { directory } = state.paths.plane;
   const { network } = directory;
-  const [sid] = directory.sidsOf(prefix);
+  const sid = directory.sidOf(prefix, algorithm);
   if (directory.isOwn(prefix))
     return !sid && !isRoutable(prefix) ? undefined : { prefix, local: true, index: sid?.index };
-  const routes = directory.ribFor(familyOf(prefix)).best(directory.originsOf(prefix), currentFor(familyOf(prefix)));
+  const routes = directory
+    .ribFor(familyOf(prefix), algorithm)
+    .best(directory.originsOf(prefix), currentFor(familyOf(prefix)));
   if (!routes[0]) return undefined;
   const destination = sid && directory.destination(sid);
   const hops = network.linksFor(hopsOf(routes)).map((link, at): DataAt<RouteData, 'next-hop'> => {

@@ -74,6 +74,7 @@ function readInterfaceSids(commit: Commit): Steps<InterfaceSidsIntent[]> {
       ([4, 6] as const).flatMap((family) =>
         (value['prefix-sid']?.[`ipv${family}`]?.['prefix-sid'] ?? []).map((data) => ({
           family,
+          algorithm: data['sr-agent-draft-algorithms:algorithm'],
           sid: data.value,
           absolute: data['value-type'] === 'absolute',
           node: data['node-flag'],

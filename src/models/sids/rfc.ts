@@ -12,12 +12,13 @@ import {
 } from '../../datastore/index.js';
 import { UNNAMED } from '../../engine/routing/index.js';
 import { OWN, type BindingIntent, type ConfiguredBinding, type SidAlert, type Sids } from '../../engine/sids/index.js';
-import { isHostPrefix, routerNameOf } from '../../sr/sids/binding.js';
+import { isFlexible, isHostPrefix, routerNameOf } from '../../sr/sids/binding.js';
 import { indexOf, lastLabel } from '../../sr/sids/label-block.js';
 import { passes, type SidRow, type SidRows } from '../../sr/sids/rows.js';
 import { RpcError, type State } from '../../yang/index.js';
 import { listOf } from '../changes.js';
 import { collisionData, outOfRangeData } from './alerts.js';
+import { KNOWN_ALGORITHMS, numberOfAlgorithm } from './algorithms.js';
 import { blockData, readRanges } from './blocks.js';
 import { faultOfRange } from './ranges.js';
 import { claimData, FILTERED_LEAVES, filterOf, keysOf, type RowKeys } from './rows.js';
@@ -40,12 +41,6 @@ const SRGB_COLLISION = '/ietf-segment-routing-mpls:segment-routing-srgb-collisio
 
 type PrefixSidData = ValueOf<typeof LISTS.connected>;
 
-/** RFC 8665 §8.5: the numbers of the algorithms. */
-const ALGORITHMS: ReadonlyMap<string, number> = new Map<PrefixSidData['algorithm'], number>([
-  ['ietf-segment-routing-common:prefix-sid-algorithm-shortest-path', 0],
-  ['ietf-segment-routing-common:prefix-sid-algorithm-strict-spf', 1],
-]);
-
 function bindingOf(data: PrefixSidData, algorithm: number, policy: string | undefined): ConfiguredBinding {
   const [target, sid, count] = [data.prefix, data['start-sid'], data.range ?? 1];
   const absolute = data['value-type'] === 'absolute';
@@ -58,12 +53,17 @@ function readBindings(commit: Commit, list: keyof typeof LISTS, limits: Limits):
   const watch = LISTS[list];
   return listOf(commit, watch, ({ keys, value }): BindingIntent => {
     const origin = (): string => commit.pathOf(watch, keys);
-    const algorithm = ALGORITHMS.get(keys.at(-1)!);
+    const algorithm = numberOfAlgorithm(keys.at(-1)!);
     if (algorithm === undefined) {
-      const message = `the algorithm must be one of ${[...ALGORITHMS.keys()].join(', ')}`;
+      const message = `the algorithm must be one of ${KNOWN_ALGORITHMS}`;
       throw new RpcError({ tag: 'invalid-value', path: origin(), message });
     }
     const policy = list === 'mapping' ? keys[0] : undefined;
+    if (policy !== undefined && isFlexible(algorithm)) {
+      const message =
+        'a mapping server gives no SID of a flexible algorithm; configure it on the node that has the prefix';
+      throw new RpcError({ tag: 'operation-not-supported', path: origin(), message });
+    }
     const binding = value && bindingOf(value, algorithm, policy);
     const message = binding && faultOfRange(binding, limits);
     if (message) throw new RpcError({ tag: 'invalid-value', path: commit.pathOf(watch, keys, 'range'), message });

@@ -72,7 +72,7 @@ export class BestRoutes implements RouteFollowing {
   /** The prefix is passed on out of the scopes of its best paths, so a way through another would lead back there. */
   private withFlexAlgoMetrics(route: BestRoute, origins: readonly Originator[], family: Family): BestRoute {
     const { directory } = this;
-    const flexAlgoMetrics = directory.algorithmsWithMetrics(this.source).flatMap((algorithm) => {
+    const flexAlgoMetrics = directory.algorithmsIn(this.source).flatMap((algorithm) => {
       const near = origins.filter(({ report }) => route.paths.some(({ scope }) => scope === report.scope.name));
       const [first] = directory.ribFor(family, algorithm).best(near, currentFor(family));
       return first ? { algorithm, metric: Math.min(first.cost, MAX_FLEX_ALGO_METRIC) } : [];

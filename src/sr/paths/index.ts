@@ -17,7 +17,7 @@ import { BestRoutes } from './best-routes.js';
 import { Derivations, DependencyGraph } from './dependencies.js';
 import { Directory } from './directory.js';
 import { identityOf } from './fecs.js';
-import { adjacencies, findVertex, ownAddresses, prefixBinding } from './lookups.js';
+import { adjacencies, findVertex, ownAddresses, prefixBinding, prefixBindings } from './lookups.js';
 import { missingNode } from './names.js';
 import { PathTable } from './path-table.js';
 import { Policies, type PolicyEvent } from './policies.js';
@@ -279,6 +279,7 @@ export class ControlPlane {
       }),
       labelBinding: fresh((label) => this.table.binding(label)),
       prefixBinding: (prefix, algorithm) => prefixBinding(directory, prefix, algorithm),
+      prefixBindings: (prefix) => prefixBindings(directory, prefix),
       adjacencies: () => adjacencies(directory),
       reflectors: reflectorsIn(directory),
       ownAddresses: () => ownAddresses(directory),

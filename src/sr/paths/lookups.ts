@@ -1,5 +1,6 @@
 /** What LSP ping asks about prefixes, links and nodes. */
 import { hostOf, hostPrefix } from '../../common/address.js';
+import type { ResolvedSid } from '../sids/database.js';
 import type { Vertex } from '../topology/elements.js';
 import type { Protocol } from '../topology/types.js';
 import type { Directory } from './directory.js';
@@ -13,7 +14,13 @@ export function findVertex(directory: Directory, name: string): Vertex | undefin
 }
 
 export function prefixBinding(directory: Directory, prefix: string, algorithm?: number): PrefixBinding | undefined {
-  const sid = directory.sidOf(prefix, algorithm);
+  return bindingOf(directory, directory.sidOf(prefix, algorithm));
+}
+
+export const prefixBindings = (directory: Directory, prefix: string): PrefixBinding[] =>
+  directory.allSidsOf(prefix).flatMap((sid) => bindingOf(directory, sid) ?? []);
+
+function bindingOf(directory: Directory, sid: ResolvedSid | undefined): PrefixBinding | undefined {
   if (sid?.label === undefined) return undefined;
   const { local, origins } = directory.destination(sid);
   const { self } = directory.network;

@@ -115,13 +115,11 @@ export abstract class NetworkDirectory {
     return this.algorithms.includes(algorithm);
   }
 
-  /** The flexible algorithms for which a border router of the source passes on prefix metrics (RFC 9350 §13.1). */
-  algorithmsWithMetrics({ scopes }: Source): number[] {
+  /** The flexible algorithms that this node takes part in within a source. */
+  algorithmsIn({ scopes }: Source): number[] {
     void this.network;
     if (this.algorithms.length > 0) this.reads.definitions.get();
-    return this.algorithms.filter((each) =>
-      scopes.some(({ definitions }) => definitions.get(each)?.flags?.prefixMetric),
-    );
+    return this.algorithms.filter((each) => scopes.some(({ definitions }) => definitions.has(each)));
   }
 
   /** We have begun or ceased to pass it on into some scope. */

@@ -129,6 +129,8 @@ export interface PathService {
   labelStack(segments: readonly Segment[], from?: string): LabelStack | PathFailure;
   /** This node's label for a prefix. */
   prefixBinding(prefix: string, algorithm?: number): PrefixBinding | undefined;
+  /** The same for each algorithm, SPF first. */
+  prefixBindings(prefix: string): readonly PrefixBinding[];
   /** One of this node's incoming labels. */
   labelBinding(label: Label): LabelBinding | undefined;
   /** The links of any node that lead to this one, and this node's own. */

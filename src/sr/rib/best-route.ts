@@ -19,7 +19,7 @@ export interface BestRoute {
   readonly paths: readonly BestPath[];
   /**
    * RFC 9350 §13.1: our cost in each algorithm that leads there within the scopes of `paths`, to be passed on with the
-   * prefix. Only of those whose definition has the M flag in some scope of the instance.
+   * prefix. Without one, its SID of that algorithm must not be passed on either.
    */
   readonly flexAlgoMetrics?: readonly FlexAlgoMetric[];
 }

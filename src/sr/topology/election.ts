@@ -57,7 +57,8 @@ export class FlexAlgoElection implements FlexAlgoParticipation {
   }
 
   private outcomesIn({ name: scope, reports }: Scope): FlexAlgoOutcome[] {
-    const { algorithms, definitions } = this.settings;
+    const { algorithms, definitions, scopes } = this.settings;
+    if (scopes?.includes(scope) === false) return [];
     const winners = new Map<number, FlexAlgoCandidate>();
     let hasUs = false;
     for (const report of reports.values()) {

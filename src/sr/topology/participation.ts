@@ -7,6 +7,8 @@ export interface FlexAlgoSettings {
   readonly algorithms: readonly number[];
   /** Those that it advertises in each of its scopes. They count as ours, whatever our own router is said to have. */
   readonly definitions: readonly FlexAlgoDefinition[];
+  /** Those in which it advertises segment routing. In another it has no outcomes. All if left out. */
+  readonly scopes?: readonly string[];
 }
 
 /** A definition, and the router that advertises it. */

@@ -49,6 +49,10 @@ export class IsisInstance extends IgpInstance<IsisIntent, IsisProcess> {
     );
   }
 
+  protected scopesOf({ levels }: IsisConfig): [string, boolean][] {
+    return levels.map((level) => [scopeOf(level), true]);
+  }
+
   protected configure(): IsisConfig | string {
     const { context, intent } = this;
     const { levels, areas, lspMtu, lspLifetime, lspRefresh, restartHelper } = intent;

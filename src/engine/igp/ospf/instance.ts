@@ -54,6 +54,10 @@ export abstract class OspfInstance<Content extends LsaFaults> extends IgpInstanc
     return blindAreas(process, faultOf);
   }
 
+  protected scopesOf({ areas }: OspfConfig): [string, boolean][] {
+    return areas.map(({ id, segmentRouting = true }) => [id, segmentRouting]);
+  }
+
   protected configure(): OspfConfig | string {
     const { context, intent } = this;
     const node = nodeWideConfig(context, intent);

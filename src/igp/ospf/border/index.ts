@@ -96,7 +96,8 @@ export class BorderRouter implements RouteFollower {
     const before = this.terms;
     const hasNewSides = this.reviewSides();
     const isBorder = this.reviewStatus();
-    this.terms = { ...before, isBorder, overloaded, segmentRouting: node.sr !== undefined, areas: config.areas };
+    const sr = { segmentRouting: node.sr !== undefined, participation: node.sr?.participation };
+    this.terms = { ...before, isBorder, overloaded, ...sr, areas: config.areas };
     this.attached.update(config.interfaces, placement, node, changes);
     if (hasNewSides || !same(before, this.terms) || !BorderRouter.isWanted(config)) this.reconsider(before);
     if (!this.feed.isBehind) this.elect();

@@ -1,13 +1,14 @@
 /** The summaries of networks: which area gets which, with address ranges and default routes (RFC 2328 §12.4.3). */
 import { same } from '../../../common/same.js';
+import { costIn } from '../../participation.js';
 import type { FedRoute } from '../../route-feed.js';
 import { LS_INFINITY } from '../codes.js';
 import { BACKBONE, type AddressRange, type AreaConfig } from '../config.js';
 import type { PassedAttributes, PassedOn } from '../passed-on.js';
 import type { AttachedPrefix } from './attached.js';
 import { rangeAt, rangeOver } from './ranges.js';
-import { attributesOf, defaultPrefixOf, scopesOf, takesSids, takesSummaries } from './terms.js';
-import { transitCost, worthSaying, type BorderTerms } from './terms.js';
+import { attributesInto, attributesOf, defaultPrefixOf, scopesOf, takesSids, takesSummaries } from './terms.js';
+import { transitCost, type BorderTerms } from './terms.js';
 
 const DEFAULT_COST = 1;
 
@@ -17,6 +18,8 @@ interface InternalRoute {
   /** Those of its paths. Split horizon keeps it from them. */
   readonly areas: readonly string[];
   readonly cost: number;
+  /** The same in a flexible algorithm. Undefined if that does not reach it. */
+  readonly costIn: (algorithm: number) => number | undefined;
   readonly attributes: PassedAttributes;
   /** The range that it lies in, in each of its areas that has one. */
   readonly ranges: readonly { readonly area: string; readonly range: AddressRange }[];
@@ -71,7 +74,9 @@ export class Networks {
     if (metric >= LS_INFINITY) return [];
     // A range that is the network itself only changes its cost.
     const hasSids = standsAlone || (isOffered && covering.some(({ range }) => range.prefix === prefix));
-    const attributes = hasSids && takesSids(terms, area) ? worthSaying(route.attributes) : undefined;
+    const joined = terms.participation?.[area.id] ?? [];
+    const attributes =
+      hasSids && takesSids(terms, area) ? attributesInto(joined, route.attributes, route.costIn) : undefined;
     return [{ kind: 'network', prefix, metric, attributes }];
   }
 
@@ -118,12 +123,22 @@ function internalRouteOf(
     const shared = isIntraArea ? attributesOf(learned).sids : [];
     const attributes = own.attributes.sids.length > 0 ? own.attributes : { ...own.attributes, sids: shared };
     const others = isIntraArea && learned.cost <= own.cost ? scopesOf(learned) : [];
-    return { isIntraArea: true, areas: [...own.areas, ...others], cost: own.cost, attributes };
+    return { isIntraArea: true, areas: [...own.areas, ...others], cost: own.cost, costIn: () => own.cost, attributes };
   }
   if (!learned) return undefined;
   const areas = scopesOf(learned);
   if (!isIntraArea && !(learned.routeType === 'inter-area' && areas.includes(BACKBONE))) return undefined;
-  return { isIntraArea, areas, cost: transitCost(terms, learned.cost), attributes: attributesOf(learned) };
+  const flexCost = (algorithm: number): number | undefined => {
+    const cost = costIn(learned, algorithm);
+    return cost === undefined ? undefined : transitCost(terms, cost);
+  };
+  return {
+    isIntraArea,
+    areas,
+    cost: transitCost(terms, learned.cost),
+    costIn: flexCost,
+    attributes: attributesOf(learned),
+  };
 }
 
 function rangesOver({ areas }: BorderTerms, prefix: string, ids: readonly string[]): InternalRoute['ranges'] {

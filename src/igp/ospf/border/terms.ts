@@ -1,7 +1,8 @@
 /** What decides how a border router treats every route. When it changes, all are looked at again. */
 import type { Family } from '../../../common/address.js';
 import type { BestRoute } from '../../../sr/rib/best-route.js';
-import { ALGORITHMS } from '../../local-node.js';
+import type { JoinedAlgorithm, Participation } from '../../local-node.js';
+import { passedInto } from '../../participation.js';
 import type { FedRoute } from '../../route-feed.js';
 import { MAX_LINK_METRIC } from '../codes.js';
 import type { AreaConfig } from '../config.js';
@@ -15,6 +16,7 @@ export interface BorderTerms {
   readonly overloaded: boolean;
   /** We advertise an SRGB. */
   readonly segmentRouting: boolean;
+  readonly participation?: Participation;
   readonly areas: readonly AreaConfig[];
 }
 
@@ -32,20 +34,24 @@ export const transitCost = ({ overloaded }: BorderTerms, cost: number): number =
 
 export const scopesOf = ({ paths }: BestRoute): string[] => [...new Set(paths.map(({ scope }) => scope))];
 
-/** RFC 8665 §5: with NP and without E, since the segment goes on beyond us. Others would ignore another algorithm's. */
+/** RFC 8665 §5: with NP and without E, since the segment goes on beyond us. */
 export function attributesOf({ paths, sids }: FedRoute): PassedAttributes {
   return {
-    sids: sids
-      .filter(({ sid }) => ALGORITHMS.includes(sid.algorithm))
-      .map(({ sid }) => ({ algorithm: sid.algorithm, index: sid.sid, lastHop: 'no-php' })),
+    sids: sids.map(({ sid }) => ({ algorithm: sid.algorithm, index: sid.sid, lastHop: 'no-php' })),
     attached: false,
     node: paths.every(({ advertised }) => advertised.node === true),
     entropyCapable: paths.every(({ advertised }) => advertised.entropyCapable === true),
   };
 }
 
-/** Undefined if they say nothing. */
-export function worthSaying(attributes: PassedAttributes): PassedAttributes | undefined {
-  const { sids, attached, node, entropyCapable } = attributes;
-  return sids.length > 0 || attached || node || entropyCapable ? attributes : undefined;
+/** As a scope gets them in which we have `joined` these algorithms. Undefined if they say nothing. */
+export function attributesInto(
+  joined: readonly JoinedAlgorithm[],
+  attributes: PassedAttributes,
+  costIn: (algorithm: number) => number | undefined,
+): PassedAttributes | undefined {
+  const { sids, flexAlgoMetrics: ours } = passedInto(joined, attributes.sids, costIn);
+  const { attached, node, entropyCapable, flexAlgoMetrics = ours } = attributes;
+  if (flexAlgoMetrics.length > 0) return { ...attributes, sids, flexAlgoMetrics };
+  return sids.length > 0 || attached || node || entropyCapable ? { attached, node, entropyCapable, sids } : undefined;
 }

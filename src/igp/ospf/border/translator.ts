@@ -4,9 +4,11 @@ import type { Clock } from '../../../common/clock.js';
 import type { BestPath, RouterRoute } from '../../../sr/rib/best-route.js';
 import { Countdown, SECOND } from '../../countdown.js';
 import type { TranslatorState } from '../../environment.js';
+import { costIn } from '../../participation.js';
 import type { FedRoute } from '../../route-feed.js';
+import { BACKBONE } from '../config.js';
 import type { PassedOn } from '../passed-on.js';
-import { attributesOf, defaultPrefixOf, takesSummaries, worthSaying, type BorderTerms } from './terms.js';
+import { attributesInto, attributesOf, defaultPrefixOf, takesSummaries, type BorderTerms } from './terms.js';
 
 /** TranslatorStabilityInterval, of appendix D. */
 const STABILITY = 40 * SECOND;
@@ -74,8 +76,13 @@ export function translationOf(
     .filter(({ scope }) => translates(scope) && isTaken(scope))
     .sort((a, b) => ipv4ToNumber(b.originator) - ipv4ToNumber(a.originator));
   if (!path) return [];
-  const { metric, routeType, forwardingAddress, propagation } = path.advertised;
-  const attributes = terms.segmentRouting ? worthSaying(attributesOf({ ...route, paths: [path] })) : undefined;
+  const { metric, routeType, forwardingAddress, propagation, flexAlgoMetrics = [] } = path.advertised;
+  // RFC 9350 §13.1: its Flex-Algo metrics go on as they are, whether or not we take part.
+  const original = { ...attributesOf({ ...route, paths: [path] }), flexAlgoMetrics };
+  const joined = terms.participation?.[BACKBONE] ?? [];
+  const attributes = terms.segmentRouting
+    ? attributesInto(joined, original, (algorithm) => costIn(route, algorithm))
+    : undefined;
   const type2 = routeType === 'nssa-2';
   return [{ kind: 'external', prefix, metric, type2, forwardingAddress, tag: propagation!.tag, attributes }];
 }

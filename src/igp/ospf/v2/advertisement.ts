@@ -2,7 +2,7 @@
 import { familyOf, ipv4FromNumber, ipv4ToNumber } from '../../../common/address.js';
 import { flag, ipv4, join, u16, u32, u8, words } from '../../../common/bytes.js';
 import { addressOf, lengthOf, maskOf } from '../../../common/prefix.js';
-import type { PathAttributes } from '../../../sr/topology/attributes.js';
+import type { FlexAlgoMetric, PathAttributes } from '../../../sr/topology/attributes.js';
 import type { AdjacencySid, TopologyLink } from '../../../sr/topology/types.js';
 import {
   isHost,
@@ -13,7 +13,7 @@ import {
 } from '../../local-node.js';
 import { lastHopFlags, sidBytes } from '../../sids.js';
 import { applicationsTlv } from '../attributes.js';
-import { adjacencySidFlags, MAX_LINK_METRIC, PREFIX_SID_FLAG, ROUTER_BIT, tlv } from '../codes.js';
+import { adjacencySidFlags, flexAlgoMetricTlv, MAX_LINK_METRIC, PREFIX_SID_FLAG, ROUTER_BIT, tlv } from '../codes.js';
 import type { AdvertisedInterface, Self, TransitNetwork } from '../version.js';
 import { LINK_CODES } from './attributes.js';
 import { LINK_TLV, LINK_TYPE, PREFIX_FLAG, PREFIX_TLV, ROUTE_TYPE, SUB_TLV } from './codes.js';
@@ -93,12 +93,14 @@ export function extendedPrefixBody(
   routeType: number,
   flags: number,
   sids: readonly LocalPrefixSid[],
+  flexAlgoMetrics: readonly FlexAlgoMetric[] = [],
 ): Buffer {
   const subTlvs = sids.map(({ lastHop, algorithm, index }) =>
     prefixSidTlv(lastHopFlags(lastHop, PREFIX_SID_FLAG.NP, PREFIX_SID_FLAG.E), algorithm, index),
   );
   const start = u8(routeType, lengthOf(prefix), 0, flags);
-  return tlv(PREFIX_TLV.prefix, start, ipv4(addressOf(prefix)), ...subTlvs);
+  const metrics = flexAlgoMetrics.map((each) => flexAlgoMetricTlv(SUB_TLV.flexAlgoMetric, each));
+  return tlv(PREFIX_TLV.prefix, start, ipv4(addressOf(prefix)), ...subTlvs, ...metrics);
 }
 
 /** RFC 8665 §7.1: a mapping server uses the range TLV, even for one prefix. */

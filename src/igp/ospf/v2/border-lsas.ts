@@ -56,7 +56,13 @@ function routeBody(item: PassedNetwork | PassedExternal): Buffer {
 
 function extensionBody({ kind, prefix, attributes }: PassedNetwork | PassedExternal): Buffer | undefined {
   if (!attributes) return undefined;
-  const { attached, node, entropyCapable, sids } = attributes;
+  const { attached, node, entropyCapable, sids, flexAlgoMetrics } = attributes;
   const flags = flag(PREFIX_FLAG.A, attached) | flag(PREFIX_FLAG.N, node) | flag(PREFIX_FLAG.E, entropyCapable);
-  return extendedPrefixBody(prefix, kind === 'network' ? ROUTE_TYPE.interArea : ROUTE_TYPE.external, flags, sids);
+  return extendedPrefixBody(
+    prefix,
+    kind === 'network' ? ROUTE_TYPE.interArea : ROUTE_TYPE.external,
+    flags,
+    sids,
+    flexAlgoMetrics,
+  );
 }

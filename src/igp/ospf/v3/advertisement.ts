@@ -110,12 +110,18 @@ export function ownAttributes(
 /** RFC 8362 §3.1: the LA and N bits are for host prefixes. */
 export function prefixOf(prefix: string, metric: number, attributes: PassedAttributes | undefined): Ospfv3Prefix {
   if (!attributes) return { prefix, metric, options: 0 };
-  const { attached, node, entropyCapable } = attributes;
+  const { attached, node, entropyCapable, flexAlgoMetrics } = attributes;
   const ofHost = flag(PREFIX_OPTION.LA, attached) | flag(PREFIX_OPTION.N, node);
   const sids = attributes.sids.map(({ lastHop, algorithm, index }) => {
     return { flags: lastHopFlags(lastHop, PREFIX_SID_FLAG.NP, PREFIX_SID_FLAG.E), algorithm, index: sidIndex(index) };
   });
-  return { prefix, metric, options: flag(ofHost, isHost(prefix)) | flag(PREFIX_OPTION.E, entropyCapable), sids };
+  return {
+    prefix,
+    metric,
+    options: flag(ofHost, isHost(prefix)) | flag(PREFIX_OPTION.E, entropyCapable),
+    sids,
+    flexAlgoMetrics,
+  };
 }
 
 /** RFC 8666 §5 has a router read only one LSA for a range, so all its algorithms must be in that one. */

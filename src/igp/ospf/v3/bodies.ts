@@ -5,7 +5,7 @@ import { lengthOf } from '../../../common/prefix.js';
 import { sidBytes, type AdjacencySidTlv, type PrefixSid } from '../../sids.js';
 import type { MappedRange } from '../assembly.js';
 import { applicationsTlv } from '../attributes.js';
-import { tlv } from '../codes.js';
+import { flexAlgoMetricTlv, tlv } from '../codes.js';
 import { LINK_CODES } from './attributes.js';
 import { EXTERNAL_FLAG, FORWARDING_ADDRESS_SUB_TLV, LINK_ADDRESS_TLV, RANGE_FAMILY, SUB_TLV, TLV } from './codes.js';
 import { typeOf } from './codes.js';
@@ -28,8 +28,13 @@ const prefixFields = ({ prefix, options }: Ospfv3Prefix, metric = 0): Buffer =>
 const prefixSidTlv = (sid: PrefixSid): Buffer =>
   tlv(SUB_TLV.prefixSid, u8(sid.flags, sid.algorithm, 0, 0), sidBytes(sid));
 
+const prefixSubTlvs = ({ sids = [], flexAlgoMetrics = [] }: Ospfv3Prefix): Buffer[] => [
+  ...sids.map(prefixSidTlv),
+  ...flexAlgoMetrics.map((each) => flexAlgoMetricTlv(SUB_TLV.flexAlgoMetric, each)),
+];
+
 const prefixTlv = (type: number, prefix: Ospfv3Prefix): Buffer =>
-  tlv(type, u32(prefix.metric), prefixFields(prefix), ...(prefix.sids ?? []).map(prefixSidTlv));
+  tlv(type, u32(prefix.metric), prefixFields(prefix), ...prefixSubTlvs(prefix));
 
 function adjacencySidTlv(sid: AdjacencySidTlv): Buffer {
   const start = u8(sid.flags, sid.weight, 0, 0);
@@ -87,7 +92,7 @@ export function interAreaRouterBody({ options, metric, routerId }: Ospfv3Boundar
 
 /** Of its `flags` only E is read. */
 export function externalBody(external: Ospfv3External, extended: boolean): Buffer {
-  const { prefix, metric, forwardingAddress, sids = [] } = external;
+  const { prefix, metric, forwardingAddress } = external;
   const address = forwardingAddress === undefined ? undefined : addressToBytes(forwardingAddress);
   const tag = external.tag === undefined ? undefined : u32(external.tag);
   const present = extended ? 0 : flag(EXTERNAL_FLAG.F, address && true) | flag(EXTERNAL_FLAG.T, tag && true);
@@ -98,7 +103,7 @@ export function externalBody(external: Ospfv3External, extended: boolean): Buffe
     start,
     address && tlv(FORWARDING_ADDRESS_SUB_TLV[familyOf(prefix)], address),
     tag && tlv(SUB_TLV.routeTag, tag),
-    ...sids.map(prefixSidTlv),
+    ...prefixSubTlvs(external),
   );
 }
 

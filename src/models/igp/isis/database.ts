@@ -5,8 +5,9 @@ import { ISIS_FLAGS, rawDepthsOf } from '../../../igp/index.js';
 import type { AdjacencySidTlv, BindingTlv, Capability, IpReachability, IsReachability } from '../../../igp/index.js';
 import type { LspDescription, PrefixSid } from '../../../igp/index.js';
 import type { DataAt, State } from '../../../yang/index.js';
+import { identityOfAlgorithm } from '../../sids/algorithms.js';
 import type { ISIS } from '../paths.js';
-import { ALGORITHM_IDENTITIES, algorithmsData, filled, hexString, identities, rangesData } from '../state-parts.js';
+import { algorithmsData, filled, hexString, identities, rangesData } from '../state-parts.js';
 import { sidData, unique, unknownData } from '../state-parts.js';
 import { extrasData, linkAttributesData } from './attributes.js';
 
@@ -191,7 +192,7 @@ function prefixData(entry: IpReachability): PrefixData {
 function prefixSidsData(sids: readonly PrefixSid[]): PrefixSidsData {
   const entryOf = (sid: PrefixSid): DataAt<NonNullable<PrefixSidsData>, 'prefix-sid-sub-tlv'> => ({
     'prefix-sid-flags': filled({ flag: identities(SR, PREFIX_SID_FLAGS, sid.flags) }),
-    algorithm: ALGORITHM_IDENTITIES[sid.algorithm],
+    algorithm: identityOfAlgorithm(sid.algorithm),
     ...sidData(sid),
   });
   return filled({ 'prefix-sid-sub-tlv': sids.map(entryOf) });

@@ -4,16 +4,9 @@ import { OSPF_FLAGS } from '../../../igp/index.js';
 import type { AdjacencySidTlv, ExtendedLink, ExtendedPrefix, Information, LsaContent } from '../../../igp/index.js';
 import type { PrefixRange, PrefixSid, RouterLink, TeContent } from '../../../igp/index.js';
 import type { DataAt, State } from '../../../yang/index.js';
+import { identityOfAlgorithm } from '../../sids/algorithms.js';
 import type { OSPF } from '../paths.js';
-import {
-  ALGORITHM_IDENTITIES,
-  algorithmsData,
-  filled,
-  identities,
-  rangesData,
-  sidData,
-  unknownData,
-} from '../state-parts.js';
+import { algorithmsData, filled, identities, rangesData, sidData, unknownData } from '../state-parts.js';
 import { teLinkData } from '../te.js';
 
 type Opaque =
@@ -191,7 +184,7 @@ function prefixSidsData(sids: readonly PrefixSid[]): RangeData['prefix-sid-sub-t
   const entryOf = (sid: PrefixSid): DataAt<RangeData, 'prefix-sid-sub-tlvs/prefix-sid-sub-tlv'> => ({
     'prefix-sid-flags': filled({ flag: identities(SR, PREFIX_SID_FLAGS, sid.flags) }),
     'mt-id': 0,
-    algorithm: ALGORITHM_IDENTITIES[sid.algorithm],
+    algorithm: identityOfAlgorithm(sid.algorithm),
     ...sidData(sid),
   });
   return filled({ 'prefix-sid-sub-tlv': sids.map(entryOf) });

@@ -5,7 +5,8 @@ import type { Tlv } from '../../../common/tlv.js';
 import { OSPFV3_FLAGS, type AdjacencySidTlv, type Ospfv3Content, type Ospfv3External } from '../../../igp/index.js';
 import type { Ospfv3Link, Ospfv3LinkEnd, Ospfv3LsaDescription, Ospfv3Prefix, PrefixSid } from '../../../igp/index.js';
 import type { DataAt } from '../../../yang/index.js';
-import { ALGORITHM_IDENTITIES, filled, hexString, identities, sidData, unique, unknownData } from '../state-parts.js';
+import { identityOfAlgorithm } from '../../sids/algorithms.js';
+import { filled, hexString, identities, sidData, unique, unknownData } from '../state-parts.js';
 import { ADJACENCY_SID_FLAGS, PREFIX_SID_FLAGS } from './opaque.js';
 import { linkData, optionsData, PREFIX_OPTIONS, routerBitsData, type V3Body, type V3LinkLsa } from './v3-fields.js';
 
@@ -190,7 +191,7 @@ function rangesData({ ranges = [] }: Ospfv3Content): Ranges | undefined {
 function prefixSidsData(sids: readonly PrefixSid[]): RangeTlv['prefix-sid-sub-tlvs'] {
   const entryOf = (sid: PrefixSid): DataAt<RangeTlv, 'prefix-sid-sub-tlvs/prefix-sid-sub-tlv'> => ({
     'ospfv3-prefix-sid-flags': filled({ flag: identities(SR, PREFIX_SID_FLAGS, sid.flags) }),
-    algorithm: ALGORITHM_IDENTITIES[sid.algorithm],
+    algorithm: identityOfAlgorithm(sid.algorithm),
     ...sidData(sid),
   });
   return filled({ 'prefix-sid-sub-tlv': sids.map(entryOf) });

@@ -1,0 +1,118 @@
+/** The flexible algorithms of a lab. Each node gets the definition and the SIDs that its router has. */
+import { same } from '../../common/same.js';
+import { each, type Steps } from '../../common/steps.js';
+import { MOST_FLEX_ALGOS } from '../../igp/index.js';
+import { isFlexible } from '../../sr/sids/binding.js';
+import { groupsOf, LAST_AFFINITY } from '../../sr/topology/affinities.js';
+import type { FlexAlgoDefinition } from '../../sr/topology/attributes.js';
+import type { Caveats } from './caveats.js';
+import type { LabNetwork, LabRouter } from './members.js';
+import { defined, type WrittenSettings } from './nodes.js';
+import type { NodePrefixes } from './prefixes.js';
+
+const METRIC_TYPES = ['igp', 'min-delay', 'te'];
+const USUAL_PRIORITY = 128;
+const MOST_SRLGS = 64;
+
+interface WrittenFlexAlgos {
+  /** For the top of the file. */
+  readonly algorithms: WrittenSettings;
+  readonly ofNodes: ReadonlyMap<LabRouter, WrittenSettings>;
+}
+
+const definitionsOf = ({ reports }: LabRouter): FlexAlgoDefinition[] =>
+  reports.flatMap(({ router }) => router.attributes?.flexAlgos ?? []);
+
+const algorithmsOf = ({ reports }: LabRouter): number[] =>
+  reports.flatMap(({ router }) => router.algorithms ?? []).filter(isFlexible);
+
+/** `members` are those that have segment routing. */
+export function* flexAlgosOf(
+  { igp }: LabNetwork,
+  members: readonly LabRouter[],
+  holdings: ReadonlyMap<LabRouter, NodePrefixes>,
+  caveats: Caveats,
+): Steps<WrittenFlexAlgos> {
+  const definitions = members.flatMap(definitionsOf).sort((a, b) => b.priority - a.priority);
+  const numbers = new Set([...definitions.map(({ algorithm }) => algorithm), ...members.flatMap(algorithmsOf)]);
+  const usual = new Map<number, WrittenSettings>();
+  for (const algorithm of igp === 'static' ? [] : [...numbers].sort((a, b) => a - b)) {
+    const all = definitions.filter((definition) => definition.algorithm === algorithm);
+    if (!all.every(isWritable))
+      caveats.add('Algorithms with a definition that a lab cannot advertise are left out', String(algorithm));
+    else if (usual.size === MOST_FLEX_ALGOS)
+      caveats.add(`Only ${MOST_FLEX_ALGOS} flexible algorithms are kept. Left out`, String(algorithm));
+    else usual.set(algorithm, all[0] ? settingsOf(all[0]) : {});
+  }
+  const ofNodes = new Map<LabRouter, WrittenSettings>();
+  const write = (member: LabRouter): void => {
+    const entries = Array.from(usual, ([algorithm, shared]) => {
+      const sids = sidsOf(member, algorithm, holdings.get(member)!, caveats);
+      return [algorithm, choiceOf(member, algorithm, shared, sids, caveats)];
+    });
+    ofNodes.set(member, Object.fromEntries(entries) as WrittenSettings);
+  };
+  if (usual.size > 0) yield* each(members, write, 4);
+  return { algorithms: Object.fromEntries(usual), ofNodes };
+}
+
+function choiceOf(
+  member: LabRouter,
+  algorithm: number,
+  shared: WrittenSettings,
+  sids: WrittenSettings,
+  caveats: Caveats,
+): WrittenSettings | false {
+  const scopes = member.reports.map(({ router }) => ({
+    participates: router.algorithms?.includes(algorithm) ?? false,
+    definition: router.attributes?.flexAlgos?.find((definition) => definition.algorithm === algorithm),
+  }));
+  const participates = scopes.some((scope) => scope.participates);
+  const own = scopes.find(({ definition }) => definition)?.definition;
+  if (scopes.some((scope) => scope.participates !== participates || !same(scope.definition, own)))
+    caveats.add(
+      'A node has the same part in an algorithm in all of its levels or areas',
+      `${algorithm} on ${member.name}`,
+    );
+  if (!participates && !own) return false;
+  const definition = own ? settingsOf(own) : false;
+  return defined({
+    participate: participates ? undefined : false,
+    definition: same(definition, shared) ? undefined : definition,
+    sids: participates ? sids : undefined,
+  });
+}
+
+function sidsOf(member: LabRouter, algorithm: number, own: NodePrefixes, caveats: Caveats): WrittenSettings {
+  const sids: WrittenSettings = {};
+  for (const sid of member.reports.flatMap(({ router }) => router.sids)) {
+    if (sid.algorithm !== algorithm || sid.type !== 'prefix-sid') continue;
+    if (own.prefixes.has(sid.target)) sids[sid.target] ??= sid.sid;
+    else if (!own.passedOn.has(sid.target) && !sid.readvertised)
+      caveats.add(`SIDs of algorithm ${algorithm} are left out`, `${sid.target} of ${member.name}`);
+  }
+  return sids;
+}
+
+function isWritable(definition: FlexAlgoDefinition): boolean {
+  const { metricType, calculationType, flags, unknownSubTlvs, excludeSrlgs = [] } = definition;
+  const masks = [definition.excludeAny, definition.includeAny, definition.includeAll];
+  const isKnown = metricType in METRIC_TYPES && calculationType === 0 && !flags?.unknown.length && !unknownSubTlvs;
+  const fits = masks.every((mask) => groupsOf(mask ?? []).every((bit) => bit <= LAST_AFFINITY));
+  return isKnown && fits && excludeSrlgs.length <= MOST_SRLGS;
+}
+
+function settingsOf(definition: FlexAlgoDefinition): WrittenSettings {
+  const { priority, metricType, excludeAny = [], includeAny = [], includeAll = [], excludeSrlgs, flags } = definition;
+  const filled = (values: readonly number[] = []): number[] | undefined =>
+    values.length > 0 ? [...new Set(values)] : undefined;
+  return defined({
+    priority: priority === USUAL_PRIORITY ? undefined : priority,
+    'metric-type': metricType === 0 ? undefined : METRIC_TYPES[metricType],
+    'exclude-any': filled(groupsOf(excludeAny)),
+    'include-any': filled(groupsOf(includeAny)),
+    'include-all': filled(groupsOf(includeAll)),
+    'exclude-srlg': filled(excludeSrlgs),
+    'prefix-metric': flags?.prefixMetric || undefined,
+  });
+}
