@@ -31,6 +31,15 @@ type Segment = Members<InAll<DataAt<SegmentList, 'segment'>>>;
 
 const SEGMENTS: keyof SegmentList = 'segment';
 
+/** As on a link, one value needs no brackets. */
+const CONSTRAINT_LISTS: readonly string[] = [
+  'exclude-any',
+  'include-any',
+  'include-all',
+  'exclude-srlg',
+  'exclude-node',
+] satisfies (keyof DataAt<Policy, 'candidate-path/dynamic'>)[];
+
 const TUNNEL_LEAVES_OF_IETF_SPRING: readonly string[] = [
   'ingress',
   'egress',
@@ -157,6 +166,8 @@ export class Additions {
 
   private membersOf(field: Field, node: NodePlan): Data {
     const members = field.entries().map((entry): [string, unknown] => {
+      if (field.name === 'dynamic' && CONSTRAINT_LISTS.includes(entry.name))
+        return [entry.name, entry.oneOrMore().map((item) => this.dataOf(item, node))];
       if (entry.name !== 'segments') return [entry.name, this.dataOf(entry, node)];
       return [SEGMENTS, entry.items().map((item, at): Segment => ({ position: at + 1, ...this.segment(item, node) }))];
     });

@@ -59,6 +59,7 @@ export function* whatIf(
         view,
         terrains,
         algorithm === 0 ? otherAlgorithmsIn(network) : flexAlgoLimits(network, question, algorithm),
+        own,
       ),
     },
     changes: [...scenario.changes],
@@ -83,6 +84,7 @@ function limitsOf(
   view: NetworkView,
   terrains: readonly Terrain[],
   ofAlgorithms: readonly string[],
+  own: readonly OwnPath[],
 ): Pick<WhatIfAnswer['coverage'], 'blind' | 'unseen'> {
   const partial = view.sources.flatMap(({ name, scopes }) =>
     scopes
@@ -99,5 +101,9 @@ function limitsOf(
       'a border router has areas or levels beyond the view: paths end at it, and no detour through those is known',
     );
   unseen.push(...ofAlgorithms);
+  if (own.some(({ isComputed }) => isComputed))
+    unseen.push(
+      "this node's dynamic candidate paths are followed along their present segments, and not computed again",
+    );
   return { blind: [...view.blind, ...partial], unseen };
 }

@@ -16,6 +16,8 @@ import type { Scenario } from './scenario.js';
 export interface OwnPath extends Pick<OwnPathEffect, 'kind' | 'name'> {
   /** Undefined where this node does not know what a segment means, as for another router's binding SID. */
   readonly segments: readonly (SegmentFec | undefined)[];
+  /** This node would compute it again after the change, which is not foreseen here. */
+  readonly isComputed?: boolean;
 }
 
 /** One segment from one router. */
@@ -75,7 +77,7 @@ export class OwnPaths {
     return { own: ORDER.flatMap((effect) => rows[effect]).slice(0, MOST_ROWS), 'own-count': count };
   }
 
-  private *changeOf({ kind, name, segments }: OwnPath, self: ViewRouter): Steps<OwnPathEffect | undefined> {
+  private *changeOf({ kind, name, segments, isComputed }: OwnPath, self: ViewRouter): Steps<OwnPathEffect | undefined> {
     const [before, after] = [[shown(self.name)], [shown(self.name)]];
     let [starts, worst]: [readonly ViewRouter[], Leg | undefined] = [[self], undefined];
     if (this.scenario.failedRouters.has(self)) worst = stopped('broken', 'this node fails');
@@ -98,6 +100,11 @@ export class OwnPaths {
       if (weight(leg) < weight(worst)) worst = leg;
       starts = [...new Set(legs.flatMap(({ ends }) => ends))];
       yield;
+    }
+    if (isComputed && worst?.effect && !this.scenario.failedRouters.has(self)) {
+      const fate = worst.detail ?? 'its segments would lead another way';
+      const detail = `${fate}; it would be computed again, and what-if does not say with what result`;
+      return { kind, name: shown(name), effect: 'unknown', detail, before, after: [] };
     }
     return worst?.effect && { kind, name: shown(name), effect: worst.effect, detail: worst.detail, before, after };
   }

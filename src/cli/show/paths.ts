@@ -1,6 +1,7 @@
 /** `show labels`, `show tunnels` and `show policies`. */
 import type { InAll } from '../../yang/index.js';
 import type { Column } from '../table.js';
+import { COMPUTED_COLUMNS, COMPUTED_LIST_NAME, computedOf, type ComputedRow } from './computed.js';
 import type { Entry, NodeDataAt } from './entry.js';
 import { defineView, stateTone } from './view.js';
 
@@ -16,7 +17,7 @@ interface Forwarding {
   readonly protection: string | undefined;
 }
 
-type PathData = NodeDataAt<'tunnel/state' | 'policies/policy/candidate-path/segment-list/state'>;
+type PathData = NodeDataAt<'tunnel/state' | `policies/policy/candidate-path/${'segment-list' | 'dynamic'}/state`>;
 type ForwardingData = Pick<PathData | NodeDataAt<'label-table/entry'>, 'next-hop' | 'backup' | 'protection'>;
 
 export function forwardingOf(entry: Entry<ForwardingData> | undefined): Forwarding {
@@ -121,7 +122,7 @@ export const tunnels = defineView({
   ],
 });
 
-interface PolicyRow extends Path {
+interface PolicyRow extends Path, ComputedRow {
   readonly name?: string;
   readonly color?: number;
   readonly endpoint?: string;
@@ -138,7 +139,9 @@ function policyRows(policy: Entry<NodeDataAt<'policies/policy'>>): PolicyRow[] {
   const orNone = <Item>(entries: Item[]): (Item | undefined)[] => (entries.length > 0 ? entries : [undefined]);
   return orNone(policy.all('candidate-path')).flatMap((candidate) =>
     orNone(candidate?.all('segment-list') ?? []).map((list) => {
-      const names = { 'candidate-path': candidate?.text('name'), 'segment-list': list?.text('name') };
+      const [dynamic] = candidate?.all('dynamic') ?? [];
+      const listName = dynamic ? COMPUTED_LIST_NAME : list?.text('name');
+      const names = { 'candidate-path': candidate?.text('name'), 'segment-list': listName };
       const session = policy
         .all('monitoring/state/session')
         .find(
@@ -156,8 +159,9 @@ function policyRows(policy: Entry<NodeDataAt<'policies/policy'>>): PolicyRow[] {
         preference: candidate?.number('preference'),
         active: candidate !== undefined && policy.text('state/active-candidate-path') === names['candidate-path'],
         bfd: session?.text('session-state'),
-        ...pathOf(list?.all('state')[0]),
-        ...(!list && { state: candidate ? 'down' : policy.text('state/oper-state') }),
+        ...pathOf(dynamic?.all('state')[0] ?? list?.all('state')[0]),
+        ...(dynamic && computedOf(dynamic)),
+        ...(!list && !dynamic && { state: candidate ? 'down' : policy.text('state/oper-state') }),
       };
     }),
   );
@@ -180,6 +184,7 @@ export const policies = defineView({
     { heading: 'LIST', cell: (row) => row['segment-list'] },
     STATE_COLUMN,
     { heading: 'ACTIVE', cell: (row) => row.active },
+    ...COMPUTED_COLUMNS,
     ...PATH_COLUMNS,
   ],
 });

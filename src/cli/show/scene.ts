@@ -1,11 +1,12 @@
 /** What the picture of a network shows, read from a node's state. */
 import type { InAll } from '../../yang/index.js';
+import { COMPUTED_LIST_NAME } from './computed.js';
 import type { Entry, NodeDataAt } from './entry.js';
 import { nodesIn, type NetworkNode } from './topology.js';
 
 export const SCENE_PATHS = ['topology/database', 'topology/local-node', 'tunnel', 'policies'] as const;
 
-type PathData = NodeDataAt<'tunnel/state' | 'policies/policy/candidate-path/segment-list/state'>;
+type PathData = NodeDataAt<'tunnel/state' | `policies/policy/candidate-path/${'segment-list' | 'dynamic'}/state`>;
 type MonitorData = NodeDataAt<'tunnel/monitoring/state' | 'policies/policy/monitoring/state/session'>;
 
 /** Both directions of a link. `from` is the end that is nearer to the node that was asked. */
@@ -75,8 +76,11 @@ function linksAmong(
 function listsOf(policy: Entry<NodeDataAt<'policies/policy'>>, links: readonly SceneLink[]): ScenePath[] {
   const sessions = policy.all('monitoring/state/session');
   return policy.all('candidate-path').flatMap((candidate) =>
-    candidate.all('segment-list').map((list) => {
-      const [path, name] = [candidate.text('name'), list.text('name')];
+    [
+      ...candidate.all('segment-list').map((list) => [list.text('name'), list] as const),
+      ...candidate.all('dynamic').map((dynamic) => [COMPUTED_LIST_NAME, dynamic] as const),
+    ].map(([name, list]) => {
+      const path = candidate.text('name');
       const session = sessions.find(
         (each) => each.text('candidate-path') === path && each.text('segment-list') === name,
       );

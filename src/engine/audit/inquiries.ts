@@ -69,14 +69,14 @@ export class Inquiries {
   private *ownPaths(): Steps<OwnPath[]> {
     const { tunnels, policies } = this.context.paths.plane;
     const own: OwnPath[] = [];
-    const add = (kind: OwnPath['kind'], name: string, path: PathResolution | undefined): void => {
-      if (path && !failed(path)) own.push({ kind, name, segments: path.srv6 ? [undefined] : path.fecs });
+    const add = (kind: OwnPath['kind'], name: string, path: PathResolution | undefined, isComputed = false): void => {
+      if (path && !failed(path)) own.push({ kind, name, segments: path.srv6 ? [undefined] : path.fecs, isComputed });
     };
     yield* each([...tunnels.names()], (name) => add('tunnel', name, tunnels.status(name)?.path));
     yield* each([...policies.names()], (name) => {
       const lists = policies.listsOf(name).filter(({ candidatePath }) => candidatePath === policies.activePath(name));
-      for (const { id, list } of lists)
-        add('policy', lists.length > 1 ? `${name} (${list.name})` : name, policies.status(id));
+      for (const { id, list, isComputed } of lists)
+        add('policy', lists.length > 1 ? `${name} (${list.name})` : name, policies.status(id), isComputed);
     });
     return own;
   }

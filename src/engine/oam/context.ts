@@ -19,5 +19,5 @@ export interface OamContext {
   readonly keyChains: KeyChainTable;
   readonly bfd: Pick<Bfd, 'manager' | 'reflector'>;
   readonly paths: PathService;
-  readonly plane: Pick<ControlPlane, 'directory' | 'policies' | 'settle'>;
+  readonly plane: Pick<ControlPlane, 'directory' | 'policies' | 'settleLabels'>;
 }

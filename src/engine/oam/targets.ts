@@ -66,7 +66,7 @@ export function targetOf(named: TargetName, context: OamContext): MonitorTarget 
 function policyTarget(named: TargetName, { paths, plane }: OamContext): MonitorTarget {
   const { policy: name = '', candidatePath: candidateName, segmentList: listName } = named;
   const policy = plane.policies.config(name) ?? missing('policy', name);
-  plane.settle();
+  plane.settleLabels();
   const wanted = candidateName ?? plane.policies.activePath(name);
   const candidate =
     policy.candidatePaths.toSorted(byPreference).find((each) => each.name === (wanted ?? each.name)) ??

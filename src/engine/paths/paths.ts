@@ -13,6 +13,7 @@ import type { Scheduler } from '../scheduler.js';
 import type { LabelClaims, Sids } from '../sids/index.js';
 import type { Apply } from '../transaction.js';
 import { bindingSidClaims } from './binding-sids.js';
+import { judgeBackups } from './disjoint-backups.js';
 import { FecMappings } from './fec-mappings.js';
 import type { PathsIntent } from './intent.js';
 import { pathMetrics } from './metrics.js';
@@ -69,6 +70,7 @@ export class Paths {
   }
 
   *judge(intent: PathsIntent): Steps<Apply> {
+    yield* each(intent.policies, judgeBackups);
     const applyIdentities = yield* this.identities.judge(intent.policies, this.plane.policies);
     return () => this.apply(intent, applyIdentities());
   }
@@ -126,9 +128,10 @@ export class Paths {
     const areMany = events.length > MOST_LOGGED;
     if (areMany) log.info({ changes: events.length }, 'many policies changed their active paths');
     return each(events, (event) => {
-      const { name, previous, active } = event;
+      const { name, previous, active, unsolved } = event;
       if (previous && active) this.switchovers.policy++;
-      if (!areMany) log.info({ policy: name, from: previous, to: active }, 'policy changed its active path');
+      const message = previous === active ? 'policy has no path' : 'policy changed its active path';
+      if (!areMany) log.info({ policy: name, from: previous, to: active, why: unsolved?.failure.detail }, message);
       this.policyEvent.emit(event);
     });
   }

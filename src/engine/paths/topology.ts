@@ -81,6 +81,7 @@ export class Topology implements TopologyService {
       sids: this.adjacencySids,
     });
     this.adjacencySids.changed.on(() => this.localChanged.emit());
+    context.plane.computed.useNames(attributes.names);
     attributes.changed.on(() => this.localChanged.emit());
     routing.changed.on(() => {
       this.identify();

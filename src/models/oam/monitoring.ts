@@ -5,6 +5,7 @@ import type { Commit, ValueOf } from '../../datastore/index.js';
 import { DEFAULT_LIVENESS_INTERVAL, DEFAULT_VERIFICATION_INTERVAL, ingressParameters } from '../../engine/oam/index.js';
 import type { MonitoredPolicy, Monitoring, OamIntent } from '../../engine/oam/index.js';
 import type { Origin } from '../../engine/transaction.js';
+import { COMPUTED_LIST } from '../../sr/paths/computed/objective.js';
 import { RpcError } from '../../yang/index.js';
 import { tableOf } from '../changes.js';
 import { readSegments } from '../paths/segments.js';
@@ -56,7 +57,9 @@ function policyOf(config: PolicyConfig): MonitoredPolicy | undefined {
   const monitoring = config['sr-agent-oam:monitoring'];
   if (!monitoring) return undefined;
   const lists = (config['candidate-path'] ?? []).flatMap((candidate) =>
-    (candidate['segment-list'] ?? []).map((list) => [candidate.name, list.name] as const),
+    (candidate.dynamic ? [{ name: COMPUTED_LIST }] : (candidate['segment-list'] ?? [])).map(
+      (list) => [candidate.name, list.name] as const,
+    ),
   );
   return { endpoint: config.endpoint, lists, monitoring: monitoringOf(monitoring) };
 }

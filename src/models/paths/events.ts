@@ -18,6 +18,10 @@ export const PATH_MENTIONS: readonly Mention[] = [
     ...[event['previous-candidate-path'], event['active-candidate-path']]
       .filter((path) => path !== undefined)
       .map((path) => both.mentioned(`${POLICY.path}/candidate-path`, [event.name, path])),
+    // The detail quotes its constraints.
+    ...[event['unsolved-candidate-path'] ?? []]
+      .flat()
+      .map((path) => both.mentioned(`${POLICY.path}/candidate-path/dynamic`, [event.name, path])),
   ]),
 ];
 
@@ -53,11 +57,14 @@ export function notifyTunnels(events: readonly TunnelEvent[], reporter: ModelRep
   }
 }
 
-export function notifyPolicy({ name, previous, active }: PolicyEvent, reporter: ModelReporter): void {
+export function notifyPolicy({ name, previous, active, unsolved }: PolicyEvent, reporter: ModelReporter): void {
   reporter.notify(POLICY_EVENT, {
     name,
     'oper-state': active === undefined ? 'down' : 'up',
     'previous-candidate-path': previous,
     'active-candidate-path': active,
+    'unsolved-candidate-path': unsolved?.candidatePath,
+    'unmet-constraint': unsolved?.failure.constraints?.slice(),
+    'down-detail': unsolved?.failure.detail,
   });
 }

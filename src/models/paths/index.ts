@@ -8,7 +8,7 @@ import type { ModelArea, AreaContext } from '../area.js';
 import { notifyPolicy, notifyTunnels, PATH_MENTIONS } from './events.js';
 import { mappingState, reportMappings } from './fec-mappings.js';
 import { LABEL_ENTITY, LABEL_ENTRY, labelState } from './label-state.js';
-import { LIST_STATE, POLICY_STATE, policyState, TUNNEL_STATE, tunnelState } from './path-state.js';
+import { DYNAMIC_STATE, LIST_STATE, POLICY_STATE, policyState, TUNNEL_STATE, tunnelState } from './path-state.js';
 import { COVERAGE, coverageState } from './repair-state.js';
 import { FLEX_ALGO_ROUTE, ribState, ROUTE } from './rib-state.js';
 import { RouteState } from './route-state.js';
@@ -71,7 +71,7 @@ export function pathsArea(
   return { state: state.map(settled), mentions: PATH_MENTIONS };
 }
 
-type Listed = typeof TUNNEL_STATE | typeof POLICY_STATE | typeof LIST_STATE | typeof LABEL_ENTRY;
+type Listed = typeof TUNNEL_STATE | typeof POLICY_STATE | typeof LIST_STATE | typeof DYNAMIC_STATE | typeof LABEL_ENTRY;
 
 function reportState({ tunnels, policies, mappings, labels, topology, sids }: News, reporter: ModelReporter): void {
   const report = (path: Listed, keys: ReadonlySet<string | number>): void => {
@@ -81,6 +81,7 @@ function reportState({ tunnels, policies, mappings, labels, topology, sids }: Ne
   report(TUNNEL_STATE, tunnels);
   report(POLICY_STATE, policies);
   report(LIST_STATE, policies);
+  report(DYNAMIC_STATE, policies);
   report(LABEL_ENTRY, labels);
   if (labels.size > 0) reporter.stateChanged(COVERAGE);
   if (labels.size > 0 || mappings.size > 0) reporter.stateChanged(LABEL_ENTITY);

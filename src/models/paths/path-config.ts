@@ -2,12 +2,14 @@
 import { label, milliseconds, sidIndex } from '../../common/units.js';
 import { both, type ValueOf } from '../../datastore/index.js';
 import type { PathsIntent } from '../../engine/paths/index.js';
+import { COMPUTED_LIST } from '../../sr/paths/computed/objective.js';
 import type { PolicyConfig, SegmentList } from '../../sr/paths/policies.js';
 import type { SteeringOptions } from '../../sr/paths/steerings.js';
 import type { TunnelConfig } from '../../sr/paths/tunnels.js';
 import type { DataAt } from '../../yang/index.js';
 import type { IntentReader } from '../area.js';
 import { listOf } from '../changes.js';
+import { readObjective } from './computed.js';
 import { OWN_MAPPING, readMappings, SPRING_MAPPING } from './fec-mappings.js';
 import { indexSegment, readSegments } from './segments.js';
 
@@ -19,6 +21,7 @@ type PolicyData = ValueOf<typeof POLICY>;
 type ListData = DataAt<PolicyData, 'candidate-path/segment-list'>;
 
 const NO_REVERSE: SegmentList['reverse'] = { segments: [] };
+const COMPUTED_LISTS: readonly SegmentList[] = [{ name: COMPUTED_LIST, weight: 1, segments: [], reverse: NO_REVERSE }];
 
 const optional = <Value>(value: number | undefined, brand: (value: number) => Value): Value | undefined =>
   value === undefined ? undefined : brand(value);
@@ -52,7 +55,8 @@ function readPolicy(data: PolicyData): PolicyConfig {
       name: path.name,
       preference: path.preference,
       discriminator: path.discriminator,
-      lists: (path['segment-list'] ?? []).map(readList),
+      lists: path.dynamic ? COMPUTED_LISTS : (path['segment-list'] ?? []).map(readList),
+      dynamic: path.dynamic && readObjective(path.dynamic),
     })),
   };
 }

@@ -3,12 +3,14 @@ import { both, type Instance, type Keys, type StateProvider } from '../../datast
 import { policySteering } from '../../sr/fib.js';
 import { failed, tunnelPathId, type PathId } from '../../sr/paths/types.js';
 import type { DataAt, State } from '../../yang/index.js';
+import { SOLUTION_MEMBERS, solutionData } from './computed.js';
 import { POLICY, TUNNEL } from './path-config.js';
 import { COUNTERS, only, PATH_MEMBERS, type Counted, type RouteState } from './route-state.js';
 
 export const TUNNEL_STATE = both.path(`${TUNNEL.path}/sr-agent-paths:state`);
 export const POLICY_STATE = both.path(`${POLICY.path}/state`);
 export const LIST_STATE = both.path(`${POLICY.path}/candidate-path/segment-list/state`);
+export const DYNAMIC_STATE = both.path(`${POLICY.path}/candidate-path/dynamic/state`);
 
 interface Selected<Tuple> {
   readonly keys: Tuple;
@@ -38,13 +40,19 @@ export function tunnelState(routes: RouteState): StateProvider[] {
 }
 
 export function policyState(routes: RouteState): StateProvider[] {
-  const { policies, steerings } = routes.paths.plane;
+  const { policies, steerings, computed } = routes.paths.plane;
   const names = (wanted: string | undefined): string[] =>
     only(wanted, policies.names(), (each) => policies.config(each) !== undefined);
   function* lists(wanted: string | undefined): Iterable<Selected<readonly [string, string, string]>> {
     for (const name of names(wanted)) {
-      for (const { id, candidatePath, list } of policies.listsOf(name))
-        yield { keys: [name, candidatePath, list.name], id };
+      for (const { id, candidatePath, list, isComputed } of policies.listsOf(name))
+        if (!isComputed) yield { keys: [name, candidatePath, list.name], id };
+    }
+  }
+  function* dynamic(wanted: string | undefined): Iterable<Selected<readonly [string, string]>> {
+    for (const name of names(wanted)) {
+      for (const { id, candidatePath } of policies.listsOf(name))
+        if (computed.of(id)) yield { keys: [name, candidatePath], id };
     }
   }
   function* steered(wanted: string | undefined): Iterable<Counted<readonly [string]>> {
@@ -68,6 +76,12 @@ export function policyState(routes: RouteState): StateProvider[] {
     }),
     both.state(LIST_STATE, ['traversed-link'], ({ keys: [wanted] }) => courses(routes, lists(wanted))),
     both.state(LIST_STATE, COUNTERS, ({ keys: [wanted] }) => routes.traffic(installed(routes, lists(wanted)))),
+    both.state(DYNAMIC_STATE, [...PATH_MEMBERS, ...SOLUTION_MEMBERS], function* ({ keys: [wanted] }) {
+      for (const { keys, id } of dynamic(wanted))
+        yield { keys, value: { ...routes.ofPath(policies.status(id)), ...solutionData(computed.of(id)!) } };
+    }),
+    both.state(DYNAMIC_STATE, ['traversed-link'], ({ keys: [wanted] }) => courses(routes, dynamic(wanted))),
+    both.state(DYNAMIC_STATE, COUNTERS, ({ keys: [wanted] }) => routes.traffic(installed(routes, dynamic(wanted)))),
   ];
 }
 

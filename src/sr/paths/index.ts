@@ -14,6 +14,7 @@ import type { BestRouteListener, RouteFollowing } from '../rib/best-route.js';
 import type { SidDatabase } from '../sids/database.js';
 import type { NamedSegments } from '../sids/segments.js';
 import { BestRoutes } from './best-routes.js';
+import { ComputedPaths } from './computed/index.js';
 import { Derivations, DependencyGraph } from './dependencies.js';
 import { Directory } from './directory.js';
 import { identityOf } from './fecs.js';
@@ -72,6 +73,7 @@ export class ControlPlane {
   readonly prefixes: Prefixes;
   readonly tunnels: Tunnels;
   readonly policies: Policies;
+  readonly computed: ComputedPaths;
   readonly service: PathService;
   private readonly dependencies: DependencyGraph;
   private readonly resolver: Resolver;
@@ -89,7 +91,10 @@ export class ControlPlane {
     const wake = (): void => this.wake();
     const dependencies = (this.dependencies = new DependencyGraph(wake));
     const directory = (this.directory = new Directory(dependencies, sids, inputs.segments, {
-      networkChanged: () => this.topologyChanged(),
+      networkChanged: () => {
+        this.computed.invalidate();
+        this.topologyChanged();
+      },
       prefixChanged: (prefix) => {
         this.prefixes.touch(prefix);
         this.topologyChanged();
@@ -108,7 +113,15 @@ export class ControlPlane {
       changed: (name) => this.news.tunnels.add(name),
       wake,
     });
-    this.policies = new Policies(dependencies, this.paths, this.steerings, table, {
+    this.computed = new ComputedPaths({
+      clock,
+      tasks: inputs.tasks,
+      dependencies,
+      directory,
+      paths: this.paths,
+      changed: (name) => this.policies.touch(name),
+    });
+    this.policies = new Policies(dependencies, this.paths, this.steerings, table, this.computed, {
       event: (event) => this.news.policyEvents.push(event),
       changed: (name) => this.news.policies.add(name),
       wake,
@@ -139,6 +152,12 @@ export class ControlPlane {
 
   /** Works off all changes now, for a reader that cannot wait. */
   settle(): void {
+    do this.settleLabels();
+    while (this.computed.advance());
+  }
+
+  /** The same, but dynamic candidate paths stay as they are forwarded. */
+  settleLabels(): void {
     this.task.finish();
   }
 
@@ -146,6 +165,7 @@ export class ControlPlane {
     this.closed = true;
     this.unsubscribe();
     this.task.close();
+    this.computed.close();
     this.tunnels.close();
     this.steerings.close();
   }

@@ -13,12 +13,15 @@ const MONITOR_DOWN = failure('monitor-down', 'the BFD session is not up');
 export class PathTable {
   /** A path's resolution or its health changed. */
   readonly statusChanged = new Signal<PathId>();
+  /** The segments of a computed path resolve differently. It stays as it was until `setComputed` is called again. */
+  readonly outdated = new Signal<PathId>();
   readonly loops: BindingLoops;
   private readonly specs = new Map<PathId, PathSpec>();
   private readonly resolutions = new Map<PathId, PathResolution>();
   private readonly healths = new Map<PathId, Health>();
   private readonly derivations: Derivations<PathId>;
   private readonly cells: TrackedInputs<PathId, PathResolution | undefined>;
+  private readonly held = new Set<PathId>();
   private changed = new Set<PathId>();
 
   constructor(
@@ -35,7 +38,21 @@ export class PathTable {
     if (same(this.specs.get(id), spec)) return;
     if (spec) this.specs.set(id, spec);
     else this.specs.delete(id);
+    this.held.delete(id);
     this.derivations.touch(id);
+  }
+
+  /** It is resolved at once, on the topology that it was computed for, and takes the place of the old in one change. */
+  setComputed(id: PathId, spec: PathSpec): void {
+    if (!this.held.has(id) && same(this.specs.get(id), spec)) return;
+    this.set(id, spec);
+    this.held.delete(id);
+    this.store(id, this.resolve(id, spec));
+  }
+
+  /** Undefined if it has no monitor. */
+  healthOf(id: PathId): Health | undefined {
+    return this.healths.get(id);
   }
 
   setHealth(id: PathId, health: Health | undefined): void {
@@ -82,19 +99,29 @@ export class PathTable {
 
   private compute(id: PathId): boolean {
     const spec = this.specs.get(id);
-    const former = this.resolutions.get(id);
     const resolution = spec && this.resolve(id, spec);
-    if (same(former, resolution)) return spec !== undefined;
+    if (!spec?.computed) {
+      this.store(id, resolution);
+    } else if (!same(this.resolutions.get(id), resolution)) {
+      this.held.add(id);
+      this.outdated.emit(id);
+    }
+    return spec !== undefined;
+  }
+
+  private store(id: PathId, resolution: PathResolution | undefined): void {
+    const former = this.resolutions.get(id);
+    if (same(former, resolution)) return;
     if (resolution) this.resolutions.set(id, resolution);
     else this.resolutions.delete(id);
     if (resolves(former) || resolves(resolution)) this.install(id);
     this.cells.invalidate(id);
     this.changed.add(id);
     this.statusChanged.emit(id);
-    return spec !== undefined;
   }
 
   private resolve(id: PathId, spec: PathSpec): PathResolution {
+    if (spec.computed?.fault) return spec.computed.fault;
     const loop = this.loops.loopOf(id, spec.segments);
     if (loop !== undefined) return failure('binding-loop', `the binding SID ${loop} can lead back into this path`);
     return this.resolver.resolve(spec);

@@ -1,8 +1,10 @@
-/** SR policies (RFC 9256) with explicit candidate paths. */
+/** SR policies (RFC 9256) with explicit and dynamic candidate paths. */
 import { fitted } from '../../common/fitted.js';
 import { each, type Steps } from '../../common/steps.js';
 import type { Label } from '../../common/units.js';
 import { policySteering, type FibCandidate } from '../fib.js';
+import type { ComputedPaths, PolicyGoal } from './computed/index.js';
+import type { Objective } from './computed/objective.js';
 import { Derivations, type DependencyGraph } from './dependencies.js';
 import type { PathTable } from './path-table.js';
 import { forwardingRow } from './rows.js';
@@ -12,6 +14,7 @@ import {
   failed,
   failure,
   policyPathId,
+  type PathFailure,
   type PathId,
   type PathResolution,
   type ReversePath,
@@ -31,7 +34,9 @@ export interface CandidatePath {
   readonly name: string;
   readonly preference: number;
   readonly discriminator: number;
+  /** A dynamic one has one, `COMPUTED_LIST`, without segments. */
   readonly lists: readonly SegmentList[];
+  readonly dynamic?: Objective;
 }
 
 export interface PolicyConfig extends SteeringOptions {
@@ -44,6 +49,8 @@ export interface PolicyEvent {
   readonly name: string;
   readonly previous: string | undefined;
   readonly active: string | undefined;
+  /** The dynamic candidate path whose lack of a solution is the cause. */
+  readonly unsolved?: { readonly candidatePath: string; readonly failure: PathFailure };
 }
 
 export interface PolicyListener {
@@ -63,6 +70,8 @@ interface Policy {
   /** Those of each candidate path are together, and the preferred ones first. */
   paths: readonly PlacedList[];
   active: string | undefined;
+  /** While it is down for want of a solution: the cause that has been told. */
+  told?: string;
 }
 
 interface PlacedList {
@@ -71,12 +80,19 @@ interface PlacedList {
   readonly policy: Policy;
   readonly candidatePath: string;
   readonly list: SegmentList;
+  readonly isComputed: boolean;
+}
+
+function goalOf(config: PolicyConfig | undefined): PolicyGoal | undefined {
+  if (!config?.candidatePaths.some(({ dynamic }) => dynamic)) return undefined;
+  const paths = config.candidatePaths.flatMap(({ name, dynamic }) => (dynamic ? { name, objective: dynamic } : []));
+  return { endpoint: config.endpoint, entropy: config.entropy, paths };
 }
 
 function policyOf(name: string, config: PolicyConfig, active: string | undefined): Policy {
   const policy: Policy = { name, config, paths: [], active };
   const paths = [];
-  for (const { name: candidatePath, lists } of config.candidatePaths.toSorted(byPreference)) {
+  for (const { name: candidatePath, lists, dynamic } of config.candidatePaths.toSorted(byPreference)) {
     for (const list of lists) {
       paths.push({
         id: policyPathId(name, candidatePath, list.name),
@@ -84,6 +100,7 @@ function policyOf(name: string, config: PolicyConfig, active: string | undefined
         candidatePath,
         list,
         segments: list.segments,
+        isComputed: dynamic !== undefined,
       });
     }
   }
@@ -96,6 +113,8 @@ export class Policies {
   private readonly lists = new Map<PathId, PlacedList>();
   /** The active paths of policies that are deleted, until that has been told. */
   private readonly lastActive = new Map<string, string>();
+  /** By policy: the paths that an edit took away, which forward until those that take their place are computed. */
+  private readonly leaving = new Map<string, PathId[]>();
   private stale = new Set<string>();
   private upCount = 0;
   private readonly bindingSids: Derivations<PathId>;
@@ -105,6 +124,7 @@ export class Policies {
     private readonly paths: PathTable,
     private readonly steerings: Steerings,
     private readonly table: ForwardingTable,
+    private readonly computed: ComputedPaths,
     private readonly listener: PolicyListener,
   ) {
     this.bindingSids = new Derivations(dependencies, (id) => this.bind(id));
@@ -130,7 +150,7 @@ export class Policies {
     return this.policies.get(name)?.active;
   }
 
-  listsOf(name: string): readonly Pick<PlacedList, 'id' | 'candidatePath' | 'list'>[] {
+  listsOf(name: string): readonly Pick<PlacedList, 'id' | 'candidatePath' | 'list' | 'isComputed'>[] {
     return this.policies.get(name)?.paths ?? [];
   }
 
@@ -148,8 +168,17 @@ export class Policies {
     if (former) this.remove(former);
     if (config) this.add(policyOf(name, config, this.takeLastActive(name)));
     else this.policies.delete(name);
-    for (const { id } of former?.paths ?? []) if (!this.lists.has(id)) this.paths.set(id, undefined);
+    this.computed.set(name, goalOf(config));
+    const before = (former?.paths ?? []).map(({ id }) => id);
+    if (this.computed.isAwaited(name)) this.leaving.set(name, [...(this.leaving.get(name) ?? []), ...before]);
+    else this.release(before);
     this.touch(name);
+  }
+
+  /** Something that its choice of a path or its state depends on has changed. */
+  touch(name: string): void {
+    this.stale.add(name);
+    this.listener.wake();
   }
 
   /** Call it when the paths are up to date. A policy that changes after that waits for the next time. */
@@ -168,7 +197,7 @@ export class Policies {
     for (const placed of policy.paths) {
       const { id, segments, list } = placed;
       this.lists.set(id, placed);
-      this.paths.set(id, { segments, entropy: config.entropy });
+      if (!placed.isComputed) this.paths.set(id, { segments, entropy: config.entropy });
       if (list.bindingSid === undefined) continue;
       loops.bind(list.bindingSid, placed, { paths: [placed] });
       this.bindingSids.touch(id);
@@ -195,12 +224,12 @@ export class Policies {
     return active;
   }
 
-  private touch(name: string): void {
-    this.stale.add(name);
-    this.listener.wake();
+  private release(ids: readonly PathId[]): void {
+    for (const id of ids) if (!this.lists.has(id)) this.paths.set(id, undefined);
   }
 
   private select(name: string): void {
+    if (this.computed.isAwaited(name)) return;
     const policy = this.policies.get(name);
     const valid = policy ? this.validCandidates(policy) : [];
     const candidates = fitted(valid.filter(({ paths }) => paths.some(({ path }) => this.paths.carriesTraffic(path))));
@@ -214,8 +243,29 @@ export class Policies {
       this.upCount += Number(active !== undefined) - Number(previous !== undefined);
       policy.active = active;
     }
-    if (previous !== active) this.listener.event({ name, previous, active });
+    const unsolved = policy && this.unsolved(policy, previous);
+    const cause =
+      unsolved && active === undefined
+        ? `${unsolved.candidatePath} ${String(unsolved.failure.constraints)}`
+        : undefined;
+    if (previous !== active || (cause !== undefined && cause !== policy?.told))
+      this.listener.event({ name, previous, active, ...(unsolved && { unsolved }) });
+    if (policy && policy.told !== cause) policy.told = cause;
+    this.release(this.leaving.get(name) ?? []);
+    this.leaving.delete(name);
     this.listener.changed(name);
+  }
+
+  /** The path that was active, or else the preferred one, unless the policy is up or only waits for a monitor. */
+  private unsolved({ paths, active }: Policy, previous: string | undefined): PolicyEvent['unsolved'] {
+    if (!paths.some(({ isComputed }) => isComputed)) return undefined;
+    const failures = paths.flatMap(({ id, candidatePath }) => {
+      const failure = this.paths.status(id);
+      return failed(failure) ? { candidatePath, failure } : [];
+    });
+    const unsolved = failures.filter(({ failure }) => failure.reason === 'no-path');
+    const isStuck = active === undefined && failures.every(({ failure }) => failure.reason !== 'monitor-down');
+    return unsolved.find(({ candidatePath }) => candidatePath === previous) ?? (isStuck ? unsolved[0] : undefined);
   }
 
   private validCandidates(policy: Policy): FibCandidate[] {

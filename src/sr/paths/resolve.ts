@@ -94,7 +94,7 @@ export class Resolver {
     const { network } = this.directory;
     const { primary, backups, protection } = this.waysOf(first, steps[1], spec);
     if (primary.length === 0) return noWay(first);
-    const most = network.self.attributes.maxSidDepth ?? DEFAULT_MAX_SID_DEPTH;
+    const most = Math.min(network.self.attributes.maxSidDepth ?? DEFAULT_MAX_SID_DEPTH, spec.maxDepth ?? Infinity);
     const needs = steps.map((step) => (spec.entropy === false ? NO_ENTROPY : entropyNeeds(this.directory, step)));
     const hops = (ways: readonly Way[]): NextHop[] =>
       ways.filter((way) => depthOf(way, steps) <= most).map((way) => nextHopOf(way, stackOf(way, steps, needs, most)));

@@ -45,6 +45,23 @@ export interface AdjacencyTarget {
 /** What a label stands for (RFC 8287 §5). */
 export type SegmentFec = PrefixTarget | AdjacencyTarget;
 
+/** What can leave a dynamic candidate path without a solution. */
+export type ConstraintName =
+  | 'endpoint'
+  | 'topology'
+  | 'sids'
+  | 'metric'
+  | 'exclude-any'
+  | 'include-any'
+  | 'include-all'
+  | 'exclude-srlg'
+  | 'exclude-node'
+  | 'max-metric'
+  | 'max-depth'
+  | 'max-sid-depth'
+  | 'disjoint-from'
+  | 'search-limit';
+
 /** Why a segment list carries no traffic. */
 export interface PathFailure {
   readonly reason:
@@ -59,9 +76,12 @@ export interface PathFailure {
     | 'mixed-data-planes'
     | 'binding-loop'
     | 'zero-weight'
+    | 'no-path'
     | 'monitor-down';
   /** The same in words, with the segment at fault. */
   readonly detail: string;
+  /** With `no-path`: those that together leave none. */
+  readonly constraints?: readonly ConstraintName[];
 }
 
 export const failure = (reason: PathFailure['reason'], detail: string): PathFailure => ({ reason, detail });
@@ -76,6 +96,10 @@ export interface PathSpec {
   readonly entropy?: boolean;
   /** What the backup should avoid. Left out, the path has the backup of its first segment. */
   readonly protection?: Protection;
+  /** The most labels to push, if that is fewer than this node can. */
+  readonly maxDepth?: number;
+  /** The segments are the solution of a dynamic candidate path, or `fault` says why it has none. */
+  readonly computed?: { readonly fault: PathFailure | undefined };
 }
 
 /** Each next hop has the whole stack that goes on the wire. An SRv6 list has no next hops. */

@@ -65,9 +65,9 @@ interface FlexAlgoLink {
   readonly attributes: PathAttributes | undefined;
 }
 
-const hasAny = (groups: Affinities, link: Affinities): boolean =>
+export const hasAny = (groups: Affinities, link: Affinities): boolean =>
   groups.some((word, at) => (word & (link[at] ?? 0)) !== 0);
-const hasAll = (groups: Affinities, link: Affinities): boolean =>
+export const hasAll = (groups: Affinities, link: Affinities): boolean =>
   groups.every((word, at) => (word & ~(link[at] ?? 0)) === 0);
 
 /** §13: Infinity if the link is pruned. Each direction is judged alone, as the two-way check is that of algorithm 0. */

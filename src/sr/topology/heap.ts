@@ -3,6 +3,11 @@ export class Heap<Item> {
   private readonly keys: number[] = [];
   private readonly items: Item[] = [];
 
+  /** Infinity if it is empty. */
+  get least(): number {
+    return this.keys[0] ?? Infinity;
+  }
+
   push(key: number, item: Item): void {
     const { keys, items } = this;
     let hole = keys.length;
