@@ -98,13 +98,16 @@ describe('TI-LFA beside FRR', function () {
     return Object.fromEntries(await Promise.all(starting));
   }
 
-  it('protects the same prefixes in IS-IS at the same cost, against links and against nodes', async () => {
+  it('protects the same prefixes at the same cost, against links and against nodes', async () => {
     const [routers, lab] = await Promise.all([startRouters((name) => ({ isisd: isisd(name) })), start.lab(labFile('isis', true))]);
     const agree = (ours) => until(() => assert.deepEqual(isisRepairs(routers), ours), { interval: 500, timeout: 60_000 });
     const ofLinks = await ourRepairs(lab);
     // All but those of f, and c's for f.
     assert.equal(ofLinks.length, 24);
     await agree(ofLinks);
+    // FRR's ospfd generates no label stack in this topology.
+    const ospf = await start.lab(labFile('ospf', true));
+    await until(async () => assert.deepEqual(await ourRepairs(ospf), ofLinks));
 
     for (const name of NAMES) {
       const commands = linksOf(name).flatMap(([other]) => [
