@@ -8,7 +8,7 @@
  *          F -- E -- D
  *
  * C has the prefixes. A probe leaves each millisecond for the first, the middle and the last of them, from A and from S.
- * The packet thread sends and counts them, so each that is lost stands for a millisecond.
+ * The packet thread sends and counts them. Its timers are never early, so a lost probe stands for the mean gap measured.
  */
 import assert from 'node:assert/strict';
 import { setTimeout as sleep } from 'node:timers/promises';
@@ -40,7 +40,15 @@ function labFile(size) {
     igp: 'isis',
     'ti-lfa': true,
     'node-defaults': { srgb: '16000-39999' },
-    nodes: { S: { tunnels }, A: { tunnels }, B: {}, C: { config: { 'ietf-routing:routing': routing } }, D: {}, E: {}, F: {} },
+    nodes: {
+      S: { tunnels },
+      A: { tunnels },
+      B: {},
+      C: { config: { 'ietf-routing:routing': routing } },
+      D: {},
+      E: {},
+      F: {},
+    },
     links: [
       ['S', 'A'],
       { between: ['A', 'B'], bfd: { interval: 10_000, multiplier: 3 } },
@@ -57,7 +65,11 @@ async function measure(size) {
   const lab = await startTestLab(labFile(size));
   const [A, C] = [await lab.client('A'), await lab.client('C')];
   const last = 16000 + FIRST_INDEX + size - 1;
-  const losses = async () => (await C.get('/forwarding/probes')).all('forwarding/probes/probe').map(({ lost }) => Number(lost));
+  const counts = async () => {
+    const probes = (await C.get('/forwarding/probes')).all('forwarding/probes/probe');
+    const time = performance.now();
+    return probes.map(({ lost, received }) => ({ time, lost: Number(lost), sent: Number(lost) + Number(received) }));
+  };
   const leavesOn = async (name) => {
     await until(async () => assert.deepEqual(hops((await labelEntry(A, last))['next-hop']), [`${name}:${last}`]), WAIT);
     await lab.ready();
@@ -69,17 +81,28 @@ async function measure(size) {
     for (let cut = 0; cut < CUTS; cut++) {
       await leavesOn('to-B');
       assert.equal((await labelEntry(A, last)).repair.kind, 'ti-lfa');
-      const before = await losses();
+      const before = await counts();
       assert.equal(before.length, 6);
       await lab.link('A', 'B').cut({ silent });
       await leavesOn('to-F');
-      lost.push(Math.max(...(await losses()).map((count, at) => count - before[at])));
+      const times = (await counts()).map((after, at) => {
+        const change = (name) => after[name] - before[at][name];
+        assert.ok(change('sent') > 0, 'a stream has stopped');
+        return (change('lost') * change('time')) / change('sent');
+      });
+      lost.push(Math.max(...times));
       await lab.link('A', 'B').mend();
     }
     lost.sort((a, b) => a - b);
     const verdict = lost.at(-1) < TARGET ? 'met' : 'missed';
     const cause = silent ? 'Silent, BFD at 3 × 10 ms' : 'Lost carrier';
-    rows.push([figure(size), cause, figure(lost[lost.length >> 1]), figure(lost.at(-1)), `under ${TARGET}: ${verdict}`]);
+    rows.push([
+      figure(size),
+      cause,
+      figure(lost[lost.length >> 1]),
+      figure(lost.at(-1)),
+      `under ${TARGET}: ${verdict}`,
+    ]);
   }
   await lab.close();
   return rows;

@@ -23,7 +23,8 @@ const LOOPBACK_METRIC = 10;
 
 const numberOf = (name) => NAMES.indexOf(name) + 1;
 const loopbackOf = (name) => `192.0.2.${numberOf(name)}`;
-const linksOf = (name) => LINKS.flatMap(([a, b, metric]) => (a === name ? [[b, metric]] : b === name ? [[a, metric]] : []));
+const linksOf = (name) =>
+  LINKS.flatMap(([a, b, metric]) => (a === name ? [[b, metric]] : b === name ? [[a, metric]] : []));
 
 const segmentRouting = (name) => `
    segment-routing on
@@ -99,8 +100,12 @@ describe('TI-LFA beside FRR', function () {
   }
 
   it('protects the same prefixes at the same cost, against links and against nodes', async () => {
-    const [routers, lab] = await Promise.all([startRouters((name) => ({ isisd: isisd(name) })), start.lab(labFile('isis', true))]);
-    const agree = (ours) => until(() => assert.deepEqual(isisRepairs(routers), ours), { interval: 500, timeout: 60_000 });
+    const [routers, lab] = await Promise.all([
+      startRouters((name) => ({ isisd: isisd(name) })),
+      start.lab(labFile('isis', true)),
+    ]);
+    const agree = (ours) =>
+      until(() => assert.deepEqual(isisRepairs(routers), ours), { interval: 500, timeout: 60_000 });
     const ofLinks = await ourRepairs(lab);
     // All but those of f, and c's for f.
     assert.equal(ofLinks.length, 24);

@@ -9,7 +9,8 @@ import { hops, labelEntry, list, topology, tunnelState } from './netconf.js';
 
 const all = async (client, path) => (await client.get(`/${path}`)).all(path);
 const PROTOCOL = 'routing/control-plane-protocols/control-plane-protocol';
-const lfa = (name, content) => `<interface><name>${name}</name><fast-reroute><lfa>${content}</lfa></fast-reroute></interface>`;
+const lfa = (name, content) =>
+  `<interface><name>${name}</name><fast-reroute><lfa>${content}</lfa></fast-reroute></interface>`;
 const tiLfa = (module, enabled) => `<ti-lfa ${ns(`ietf-${module}-sr-mpls`)}><enabled>${enabled}</enabled></ti-lfa>`;
 
 /** Waits for some more probes to arrive, and returns how many have been lost so far. */
@@ -46,14 +47,18 @@ describe('TI-LFA in ti-lfa.yaml', () => {
     );
     const C = await lab.client('C');
     assert.equal((await labelEntry(C, 16007)).repair.reason, 'no-path');
-    const { total, unprotected, ...counts } = (await all(C, 'label-table/coverage')).find(({ type }) => type === 'prefix');
+    const { total, unprotected, ...counts } = (await all(C, 'label-table/coverage')).find(
+      ({ type }) => type === 'prefix',
+    );
     assert.deepEqual([total, counts.protected, unprotected], ['6', '5', { reason: 'no-path', count: '1' }]);
   });
 
   it('fills the lists of RFC 9130, and advertises the B flag', async () => {
     const [{ isis: state }] = await all(await lab.client('C'), PROTOCOL);
     assert.deepEqual(state['unprotected-routes'].prefixes, { 'address-family': 'ipv4', prefix: `${address('G')}/32` });
-    const route = state['protected-routes']['address-family-stats'].find(({ prefix }) => prefix === `${address('A')}/32`);
+    const route = state['protected-routes']['address-family-stats'].find(
+      ({ prefix }) => prefix === `${address('A')}/32`,
+    );
     assert.match(route['alternate-type'], /:frr-alternate-tilfa$/);
     assert.equal(route['alternate-metric-1'], '80');
     assert.match(route['protection-available']['protection-types'].join(), /node-type,.*link-type$/);
@@ -71,7 +76,10 @@ describe('TI-LFA in ti-lfa.yaml', () => {
     assert.match(text, /^16007 .* none .* no other path$/m);
     assert.match(text, /^isis:isis level-2: 5 of 6 prefix SIDs are protected \(83%\), \d against the next node\.$/m);
     const row = (await cli.json(['show', 'repairs', ...on('A')])).find(({ label }) => label === 16003);
-    assert.deepEqual([row.kind, row.protection, row.cost, row.backups[0].labels], ['ti-lfa', 'node', 80, [20005, 15000, 16003]]);
+    assert.deepEqual(
+      [row.kind, row.protection, row.cost, row.backups[0].labels],
+      ['ti-lfa', 'node', 80, [20005, 15000, 16003]],
+    );
   });
 
   it('is traced and pinged while the link still works', async () => {
@@ -80,7 +88,16 @@ describe('TI-LFA in ti-lfa.yaml', () => {
       trail.map(({ responder }) => responder),
       [...'FEDC'].map(address),
     );
-    const ping = (target) => `<ping xmlns="urn:sr-agent:yang:sr-agent-oam">${target}<repair>true</repair><count>1</count></ping>`;
+    // The repair to D ends with an adjacency SID, and has no label for the prefix.
+    for (const rpc of ['ping', 'traceroute']) {
+      const input = `<prefix>${address('D')}/32</prefix><repair>true</repair>${rpc === 'ping' ? '<count>1</count>' : ''}`;
+      assert.equal(
+        (await A.rpc(`<${rpc} xmlns="urn:sr-agent:yang:sr-agent-oam">${input}</${rpc}>`)).data.success,
+        'true',
+      );
+    }
+    const ping = (target) =>
+      `<ping xmlns="urn:sr-agent:yang:sr-agent-oam">${target}<repair>true</repair><count>1</count></ping>`;
     const { data } = await A.rpc(ping('<tunnel>to-C</tunnel>'));
     assert.deepEqual([data.success, data.interface], ['true', 'to-F']);
     await assert.rejects((await lab.client('C')).rpc(ping(`<prefix>${address('G')}/32</prefix>`)), /has no repair/);
@@ -97,7 +114,7 @@ describe('TI-LFA in ti-lfa.yaml', () => {
     await assert.rejects(A.editConfig(topology({ 'local-node': { link } })), /set it on that IGP's interface/);
   });
 
-  it('keeps a tunnel’s traffic on the repair while a slow neighbour has yet to converge', async () => {
+  it('keeps a tunnel’s traffic on the repair after the IGP has withdrawn the link', async () => {
     const C = await lab.client('C');
     const lost = await lostProbes(C, 'tunnel:to-C');
     await A.editConfig(topology({ 'local-node': { 'convergence-delay': 60_000 } }));
@@ -117,7 +134,8 @@ describe('TI-LFA in ti-lfa.yaml', () => {
 
 describe('TI-LFA', () => {
   const start = starter();
-  const square = (more) => `${more}\nnodes: [A, B, C, D]\nlinks: [[A, B], [B, C], { between: [C, D], metric: 50 }, [D, A]]`;
+  const square = (more) =>
+    `${more}\nnodes: [A, B, C, D]\nlinks: [[A, B], [B, C], { between: [C, D], metric: 50 }, [D, A]]`;
 
   it('comes and goes with a static lab’s file, in the draft set too', async () => {
     const lab = await start.lab(square('models: draft'));
@@ -136,7 +154,15 @@ describe('TI-LFA', () => {
     const flags = (more) =>
       planAdjacencySids('eth0', [{ sids: [], groups: [], tiLfa: {}, ...more }]).map(({ backup }) => backup);
     assert.deepEqual([flags(), flags({ tiLfa: undefined }), flags({ dual: true })], [[true], [false], [true, false]]);
-    assert.deepEqual(flags({ sids: [{ value: 1, protected: false }, { value: 2, protected: true }] }), [false, true]);
+    assert.deepEqual(
+      flags({
+        sids: [
+          { value: 1, protected: false },
+          { value: 2, protected: true },
+        ],
+      }),
+      [false, true],
+    );
   });
 
   it('repairs transit traffic around a neighbour that BFD loses on an OSPF LAN, and then converges', async () => {
@@ -158,7 +184,12 @@ links: [[S, A], [A, D], { between: [D, B], metric: 50 }]`);
     const route = list(state.statistics['protected-routes']['address-family-stats'])[0];
     assert.deepEqual([route['alternate-type'], route['protection-available']], ['ti-lfa', 'link-protect']);
     assert.equal(state.statistics['protection-statistics']['address-family-stats']['total-routes'], '4');
-    await assert.rejects(A.editConfig(ospf.instance(ospf.interfaces(lfa('to-D', `<enabled>true</enabled>${tiLfa('ospf', false)}`)), 'ospf')), /RFC 5286/);
+    await assert.rejects(
+      A.editConfig(
+        ospf.instance(ospf.interfaces(lfa('to-D', `<enabled>true</enabled>${tiLfa('ospf', false)}`)), 'ospf'),
+      ),
+      /RFC 5286/,
+    );
     await lab.link('B', 'lan1').cut({ silent: true });
     await until(async () => assert.deepEqual(hops((await labelEntry(A, 16002))['next-hop']), ['to-D:15001']));
     const lost = await lostProbes(B, 'tunnel:t');

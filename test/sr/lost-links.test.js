@@ -12,7 +12,9 @@ class Converging extends Domain {
     const { directory } = member.plane;
     member.protection = new LinkProtection(directory, this.clock);
     member.source = member.protection.source('isis:core', 'isis');
-    const requests = this.routers.get(1).links.map((link) => ({ ...link, client: 'isis:core', settings: { tiLfa: {} } }));
+    const requests = this.routers
+      .get(1)
+      .links.map((link) => ({ ...link, client: 'isis:core', settings: { tiLfa: {} } }));
     member.protection.apply(requests);
     for (const [id, router] of this.routers) {
       member.source.setRouter(String(id), { ...router, local: id === number });
@@ -35,16 +37,17 @@ class Converging extends Domain {
 
   /** As `interface:labels`. */
   ways(label) {
-    return this.at(1).label(label)?.nextHops.map((hop) => `${hop.interface}:${hop.labels}`);
+    return this.at(1)
+      .label(label)
+      ?.nextHops.map((hop) => `${hop.interface}:${hop.labels}`);
   }
 }
 
 describe('a link that an IGP withdraws', () => {
   const RING = [1, 2, 3, 4, 5].map((number) => [number, (number % 5) + 1, 10]);
-  const [DIRECT, REPAIR, CONVERGED] = [['0:'], ['1:16004,16002'], ['1:16002']];
+  // Until it has converged, router 5 sends what is for 2 back to 1. Router 3 is beyond that.
+  const [DIRECT, REPAIR, CONVERGED] = [['0:'], ['1:16003,16002'], ['1:16002']];
   const ring = (more = []) => new Converging([...RING, ...more], () => ({ protected: true }), 'isis');
-  // Router 5 sends what is for 2 back to 1, until it has converged. Router 4 does not.
-  const asRepair = (ways) => ways.map((way) => way.replace(/16003$|16003,16002$/, '16004,16002'));
 
   for (const order of [
     [1, 2],
@@ -55,13 +58,13 @@ describe('a link that an IGP withdraws', () => {
       assert.deepEqual(domain.ways(16002), DIRECT);
       for (const id of order) {
         domain.hears(id, 3 - id);
-        assert.deepEqual(asRepair(domain.ways(16002)), REPAIR);
+        assert.deepEqual(domain.ways(16002), REPAIR);
         // The others' tables are still those from before.
         for (const label of [16002, 15000])
           assert.deepEqual(domain.trails(1, domain.at(1).label(label)), [[1, 5, 4, 3, 2]]);
       }
       domain.wait(5 * SECOND - 1);
-      assert.deepEqual(asRepair(domain.ways(16002)), REPAIR);
+      assert.deepEqual(domain.ways(16002), REPAIR);
       domain.wait(1);
       assert.deepEqual([domain.ways(16002), domain.ways(15000)], [CONVERGED, undefined]);
     });
@@ -72,7 +75,7 @@ describe('a link that an IGP withdraws', () => {
     domain.hears(1, 2);
     domain.hears(2, 1);
     domain.hears(1);
-    assert.deepEqual(asRepair(domain.ways(16002)), REPAIR);
+    assert.deepEqual(domain.ways(16002), REPAIR);
     domain.hears(2);
     assert.deepEqual(domain.ways(16002), DIRECT);
     domain.wait(5 * SECOND);
@@ -86,6 +89,39 @@ describe('a link that an IGP withdraws', () => {
     assert.deepEqual(domain.trails(1, domain.at(1).label(16002)), [[1, 5, 2]]);
     domain.hears(5, 2);
     assert.equal(domain.ways(16002), undefined);
+  });
+
+  it('outlasts the LAN itself, which the other members leave for one of their own', () => {
+    const domain = ring();
+    const { source, plane } = domain.at(1);
+    const say = (id, links) => {
+      const router = domain.routers.get(id);
+      source.setRouter(String(id), {
+        ...router,
+        links: [...router.links.filter(({ to }) => to > 2), ...links],
+        local: id === 1,
+      });
+    };
+    const lan = (id, ...members) =>
+      source.setRouter(id, { pseudonode: true, links: members.map((to) => ({ to, metric: 0 })), prefixes: [] });
+    const adjacencySids = [{ label: 15009, backup: true, lanNeighbor: '2' }];
+    say(1, [{ to: 'old', metric: 10, interface: '0', lanAddresses: { 2: '192.0.2.2' }, adjacencySids }]);
+    say(2, [{ to: 'old', metric: 10 }]);
+    lan('old', '1', '2');
+    plane.settle();
+    assert.deepEqual([domain.ways(16002), domain.ways(15009)], [DIRECT, DIRECT]);
+    say(1, []);
+    source.removeRouter('old');
+    say(2, [{ to: 'new', metric: 10 }]);
+    lan('new', '2');
+    domain.wait(5 * SECOND - 1);
+    for (const label of [16002, 15009])
+      assert.deepEqual(domain.trails(1, domain.at(1).label(label)), [[1, 5, 4, 3, 2]]);
+    domain.wait(1);
+    assert.deepEqual(
+      [domain.ways(16002), domain.ways(15009), plane.directory.network.graph.size],
+      [CONVERGED, undefined, 6],
+    );
   });
 
   it('goes at once without a delay, or without TI-LFA', () => {

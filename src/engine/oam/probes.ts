@@ -12,6 +12,7 @@ import {
   type EchoRoute,
 } from '../../lsp-ping/index.js';
 import type { Segment } from '../../sr/paths/types.js';
+import { fecOf } from './fecs.js';
 import type { OamNode } from './node.js';
 import { repairOf } from './repair-target.js';
 import { describePath, fecsOf, Problem, returnPathOf, routeOn, sourceOn } from './routes.js';
@@ -64,7 +65,7 @@ export class ProbeRunner {
     const { target, route } = this.aim(wanted);
     const from = target.path.endpoint ?? target.endpoint;
     const replyPath = segments.length > 0 ? orFail(returnPathOf(context.paths, segments, from, 'fecs')) : undefined;
-    const request = { fecs: fecsOf(target.path).slice(-1), replyPath, padding };
+    const request = { fecs: [fecOf(target.egress) ?? fecsOf(target.path).at(-1)!], replyPath, padding };
     const path = await this.testedPath(target, route);
     const results = await ping(initiator, context.clock, { route, request, timeout }, { count, interval }, signal);
     const answers = results.map((result) => this.answerOf(result));

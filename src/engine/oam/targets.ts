@@ -7,6 +7,7 @@ import {
   tunnelPathId,
   type PathId,
   type PathResolution,
+  type PrefixTarget,
   type ResolvedPath,
 } from '../../sr/paths/types.js';
 import type { OamContext } from './context.js';
@@ -39,6 +40,8 @@ export interface MonitorTarget {
   readonly via: { readonly path: PathId } | NextHop;
   /** A policy's. */
   readonly endpoint?: string;
+  /** Of a repair, whose last label may be that of an adjacency which leads there. */
+  readonly egress?: PrefixTarget;
 }
 
 function missing(what: string, name: string | undefined): never {

@@ -17,13 +17,18 @@ interface LostLinksContext {
   closed(): void;
 }
 
+type OthersLink = readonly [router: string, link: TopologyLink];
+
+/** For a member's link to a LAN that it has left. It lets our own way across the LAN count, and draws no other path. */
+const LAST_RESORT = 2 ** 24 - 1;
+
 /** A link of ours that both ends report, or the way across our LAN to one `member`. */
 interface Attachment {
   readonly own: TopologyLink;
   readonly delay: Microseconds;
   readonly member?: string;
-  /** The links of others that it consists of, by their routers. */
-  readonly others: ReadonlyMap<string, TopologyLink>;
+  /** The links of others that it consists of. */
+  readonly others: readonly OthersLink[];
   /** It may be ours, and is then withdrawn with the link. */
   readonly lan?: RouterUpdate;
 }
@@ -118,11 +123,16 @@ class LostInScope {
       const back = linkTo(far, this.self);
       if (!back || delay === 0) continue;
       const lan = far?.pseudonode ? far : undefined;
-      all.set(`${own.interface}\0${own.to}`, { own, delay, lan, others: new Map([[own.to, back]]) });
+      const whole: OthersLink[] = [[own.to, back]];
+      all.set(`${own.interface}\0${own.to}`, { own, delay, lan, others: whole });
       for (const member of lan ? Object.keys(own.lanAddresses ?? {}) : []) {
         const [there, hence] = [linkTo(lan, member), linkTo(this.get(member), own.to)];
         if (!there || !hence) continue;
-        const others = new Map([[own.to, there]]).set(member, hence);
+        const others: OthersLink[] = [
+          [own.to, there],
+          [member, { ...hence, metric: LAST_RESORT }],
+        ];
+        whole.push(...others);
         all.set(`${own.interface}\0${own.to}\0${member}`, { own, delay, member, others });
       }
     }
@@ -131,7 +141,6 @@ class LostInScope {
 
   private hold(key: string, attachment: Attachment): void {
     const { own, member, delay } = attachment;
-    // A LAN that we have lost may still be whole for the others, or be gone. Only they can say.
     if (member !== undefined && this.lost.has(`${own.interface}\0${own.to}`)) return;
     const timer = this.context.clock.after(delay, () => {
       this.release(key);
@@ -154,7 +163,7 @@ class LostInScope {
   }
 
   private publish(): void {
-    const altered = new Set([...this.lost.values()].flatMap(({ others }) => [this.self!, ...others.keys()]));
+    const altered = new Set([...this.lost.values()].flatMap(({ others }) => [this.self!, ...others.map(([id]) => id)]));
     for (const id of altered) this.actual.set(id, this.get(id));
     for (const [id, router] of this.actual) {
       this.pass(id, altered.has(id) ? this.withLost(id, router) : router);
@@ -176,9 +185,9 @@ class LostInScope {
     if (!router) return undefined;
     let { links } = router;
     for (const attachment of lost) {
-      const kept = attachment.others.get(id);
       if (id === this.self) links = withOwn(links, attachment);
-      else if (kept && links.every(({ to }) => to !== kept.to)) links = [...links, kept];
+      for (const [owner, kept] of attachment.others)
+        if (owner === id && links.every(({ to }) => to !== kept.to)) links = [...links, kept];
     }
     return { ...router, links };
   }
