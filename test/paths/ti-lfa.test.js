@@ -30,7 +30,7 @@ describe('TI-LFA in ti-lfa.yaml', () => {
   let lab, A, address;
   const on = (name) => ['--data-dir', lab.node(name).dataDir];
   before(async () => {
-    lab = await start.lab('ti-lfa.yaml');
+    lab = await start.lab('ti-lfa.yaml', { metrics: '127.0.0.1:0' });
     A = await lab.client('A');
     const nodes = await all(A, 'topology/database/node');
     address = (name) => nodes.find((node) => node.name === name).id;
@@ -69,6 +69,11 @@ describe('TI-LFA in ti-lfa.yaml', () => {
       link.map((each) => each['adjacency-sid'].protected),
       ['true', 'true'],
     );
+  });
+
+  it('has its coverage among the metrics', async () => {
+    const text = await (await fetch(`http://127.0.0.1:${lab.node('C').metricsAddress.port}/metrics`)).text();
+    assert.match(text, /^sr_agent_repair_coverage\{.*type="prefix",protection="none"\} 1$/m);
   });
 
   it('is shown by the command', async () => {
