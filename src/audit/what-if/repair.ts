@@ -32,7 +32,8 @@ export function hasRepair(flow: Flow, router: number, failure: Failure): boolean
   const isAllowed = ({ edge, lastEdge, to }: RouteHop): boolean => {
     const metrics = domain.metricsOf(edge.from.graph);
     const most = source.protocol.startsWith('ospf') ? MAX_LINK_METRIC : Infinity;
-    if (metrics[edge.index]! >= most || metrics[lastEdge.index] === Infinity) return false;
+    const igpMetric = flow.terrain.algorithm === 0 ? metrics[edge.index]! : edge.link.metric;
+    if (igpMetric >= most || metrics[edge.index]! + metrics[lastEdge.index]! === Infinity) return false;
     return routes[to.index]!.outcome === 'delivered' || !keepsTransitAway({ source, router: lastEdge.to.report });
   };
   // §6.3: within the area of the primary path.
