@@ -17,6 +17,9 @@ interface PlannedReflector {
   domainWide: boolean;
 }
 
+/** From the reserved 240.0.0.0/4, so that it is no router's id. */
+const FIRST_ANYCAST = 0xf0000001;
+
 const memberOf = (field: Field | undefined, name: string): Field | undefined =>
   field?.isMap ? field.entries().find((each) => each.name === name) : undefined;
 
@@ -31,6 +34,7 @@ function namesRouterId(path: Field, { name, routerId }: NodePlan): boolean {
 /** A value that is wrong is passed over here: the head's datastore refuses it, with its line. */
 export class LabReflectors {
   private readonly planned = new Map<NodePlan, PlannedReflector>();
+  private readonly anycasts = new Map<string, number>();
   private readonly unlearnable = new Map<Field, number>();
 
   constructor(
@@ -81,7 +85,7 @@ export class LabReflectors {
       if (memberOf(end.source, 'sbfd-reflector')?.scalar === false) continue;
       const reflector = this.planned.get(end) ?? { discriminators: new Set(), sources: new Set(), domainWide: false };
       const [stated] = reflector.sources ? [] : reflector.discriminators;
-      const discriminator = stated ?? given ?? ipv4ToNumber(anycast ?? end.routerId);
+      const discriminator = stated ?? given ?? anycast ?? ipv4ToNumber(end.routerId);
       this.planned.set(end, reflector);
       reflector.discriminators.add(discriminator);
       reflector.sources?.add(hostPrefix(source));
@@ -91,8 +95,8 @@ export class LabReflectors {
     }
   }
 
-  /** The nodes of an anycast address get one discriminator, which is the lowest of their router ids. */
-  private farEndsOf(head: NodePlan, path: Field): { ends: readonly NodePlan[]; anycast?: string } {
+  /** The nodes of an anycast address get one discriminator, which none of them has alone. */
+  private farEndsOf(head: NodePlan, path: Field): { ends: readonly NodePlan[]; anycast?: number } {
     const { nodes } = this.lab;
     const named = memberOf(path, 'endpoint') ?? memberOf(path, 'egress');
     const address = this.addressIn(named);
@@ -111,7 +115,13 @@ export class LabReflectors {
           ]
         : [path, ...lists].map((each) => endsOf(itemsOf(memberOf(each, 'segments')), head, nodes));
     const shared = groups.find(({ length }) => length > 1);
-    return { ends: [...new Set(groups.flat())], anycast: shared?.map(({ routerId }) => routerId).sort()[0] };
+    return { ends: [...new Set(groups.flat())], anycast: shared && this.discriminatorOfAll(shared) };
+  }
+
+  private discriminatorOfAll(nodes: readonly NodePlan[]): number {
+    const key = nodes.map(({ name }) => name).join();
+    if (!this.anycasts.has(key)) this.anycasts.set(key, FIRST_ANYCAST + this.anycasts.size);
+    return this.anycasts.get(key)!;
   }
 
   /** Whether what `end` floods through the domain comes to `head`. */

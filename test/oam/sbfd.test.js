@@ -168,10 +168,10 @@ links: [[A, B], { between: [B, C], area: 1 }]`);
     assert.deepEqual(stub.edits[0]['ietf-spring:tunnel'][0]['sr-agent-oam:monitoring'].sbfd, {
       'remote-discriminator': stub.ids[2],
     });
-    const { ids, edits } = editsOf(`{ nodes: { A: ${watching(9)}, B: ${anycast}, C: ${anycast} }, links: [A B, A C] }`);
+    const { edits } = editsOf(`{ nodes: { A: ${watching(9)}, B: ${anycast}, C: ${anycast} }, links: [A B, A C] }`);
     assert.deepEqual(
       edits.map((each) => each['sr-agent-bfd:sbfd']?.reflector.discriminator),
-      [undefined, [ids[1]], [ids[1]]],
+      [undefined, [numberOf('240.0.0.1')], [numberOf('240.0.0.1')]],
     );
   });
 
