@@ -146,6 +146,33 @@ links: [[A, B], [B, C]]`;
     await becomes(read, { 'session-state': 'down', 'last-failure': { cause: 'discriminator-unknown' } });
   });
 
+  it('watches a computed path and its disjoint backup, and stays up when their segments change', async () => {
+    const yaml = (metric) => `
+nodes:
+  A:
+    policies:
+      p:
+        color: 1
+        endpoint: D
+        monitoring: { multiplier: 10, sbfd: }
+        candidate-path:
+          - { name: main, preference: 200, dynamic: {} }
+          - { name: spare, dynamic: { disjoint-from: { candidate-path: main } } }
+  B:
+  C:
+  D:
+links: [A B, B D, A C, { between: [C, D], metric: ${metric} }]`;
+    const lab = await start.lab(yaml(20));
+    const read = () => policyOf(lab.client('A'), 'p');
+    const up = (name, more) => ({ 'session-state': 'up', 'forward-path': { interface: name }, ...more });
+    await becomes(read, { monitoring: { state: { session: [up('to-B'), up('to-C')] } } });
+    await lab.reload({ yaml: yaml(5) });
+    const unbroken = { 'last-failure': undefined };
+    await becomes(read, { monitoring: { state: { session: [up('to-C', unbroken), up('to-B', unbroken)] } } });
+    await lab.link('C', 'D').cut({ silent: true });
+    await becomes(read, { state: { 'active-candidate-path': 'spare' } });
+  });
+
   it('learns the discriminator across an area border', async () => {
     const lab = await start.lab(`
 igp: ospf
