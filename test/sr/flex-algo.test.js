@@ -280,7 +280,7 @@ describe('Flex-Algo', () => {
         member.plane.followRoutes('isis', { prefixChanged, routerChanged() {}, passesOn: () => false });
         return () => (member.settle(), routes.get(PREFIX).flexAlgoMetrics);
       };
-      assert.equal(passedBy(levels(false))(), undefined);
+      assert.deepEqual(passedBy(levels(false))(), [{ algorithm: 128, metric: 6 }]);
       const domain = levels(true, 6, 8);
       const passed = passedBy(domain);
       assert.deepEqual(passed(), [{ algorithm: 128, metric: 6 }]);
