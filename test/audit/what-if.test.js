@@ -49,6 +49,46 @@ describe('what-if', () => {
     );
   });
 
+  describe('with TI-LFA', () => {
+    const withSids = (backup, more) => (router) => ({
+      links: router.links.map((each, at) => ({ ...each, adjacencySids: [{ label: 15000 + at, backup }] })),
+      ...more,
+    });
+    const all = (links, change) => Object.fromEntries(links.match(/[A-Z]\w*/g).map((name) => [name, change]));
+    const RING = 'A-B B-C C-D D-E E-F F-A';
+    const ofA = (question, changes) => {
+      const { effects } = ask(scopeOf(RING, changes), question);
+      const rowsOfA = [...effects.repairs, ...effects['no-repair']].filter(({ router }) => router === 'A');
+      return rowsOfA.map(({ kind = 'none', to }) => `${kind} ${to.join('')}`);
+    };
+    const cut = { failLinks: [link('A B')] };
+
+    it('counts it only where the link is protected, and says where it could be', () => {
+      assert.deepEqual(ofA(cut, all(RING, withSids(true))), ['ti-lfa BC', 'equal-cost D']);
+      assert.deepEqual(ofA(cut, {}), ['ti-lfa-possible BC', 'equal-cost D', 'none BC']);
+    });
+
+    it('does not take the protection of a link for that of a node', () => {
+      const rowsOfA = ofA({ failNodes: ['B'] }, all(RING, withSids(true)));
+      assert.deepEqual(rowsOfA, ['ti-lfa-possible C', 'equal-cost D', 'none C']);
+    });
+
+    it('finds none past a router without labels, or deeper than the router can push', () => {
+      assert.deepEqual(ofA(cut, { A: withSids(true, { maxSidDepth: 1 }) }), ['equal-cost D', 'none BC']);
+      assert.deepEqual(ofA(cut, { A: withSids(true), E: NO_SR }), ['equal-cost D', 'none BC']);
+    });
+
+    it('ranks each link as its failure alone comes out, with more routers than it keeps computations for', () => {
+      const links = `${Array.from({ length: 40 }, (_, at) => `R${at}-R${(at + 1) % 40}`).join(' ')} R0-X`;
+      const scope = scopeOf(links, { ...all(links, withSids(true)), R7: withSids(true, { maxSidDepth: 1 }) });
+      const { ranking } = ask(scope, { everyLink: true });
+      const lacking = ranking.filter((row) => row['no-repair'] > 0);
+      assert.deepEqual(lacking.map(({ from, to }) => `${from} ${to}`).sort(), ['R0 X', 'R6 R7', 'R7 R8']);
+      for (const row of lacking)
+        assert.equal(row['no-repair'], ask(scope, { failLinks: [row] }).effects.counts['no-repair']);
+    });
+  });
+
   it('counts the paths of a router that fails apart from those that break', () => {
     const { counts, broken } = ask(scopeOf('A-B B-C'), { failNodes: ['192.0.2.2'] }).effects;
     assert.deepEqual(nonZero(counts), { broken: 2, 'no-repair': 2, 'of-failed-routers': 4 });

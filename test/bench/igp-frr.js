@@ -5,9 +5,6 @@
  *     node test/bench/igp-frr.js [--routers 1000] [--rounds 3]
  */
 import assert from 'node:assert/strict';
-import { once } from 'node:events';
-import net from 'node:net';
-import path from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { program } from 'commander';
 import { circuit, interfaces, isis, routerId } from '../igp/xml.js';
@@ -20,6 +17,7 @@ import { summary } from './edits/timing.js';
 import { indexOf, OWN_INDEX, prefixOf, routersOf, SIDS_PER_ROUTER, SRGB, startNeighbor } from './igp-network.js';
 import { figure, table } from './report.js';
 import { cpuTimeOf } from './serve.js';
+import { vtyOf } from './vty.js';
 
 const options = program
   .option('--routers <count>', 'at most 6,000, for the largest SRGB of FRR', Number, 1000)
@@ -59,23 +57,6 @@ async function agent(host) {
         return performance.now();
       }, PATIENCE),
   };
-}
-
-/** A session on a daemon's own socket, since to start vtysh takes longer than the pause between two polls. */
-async function vtyOf({ process: { spawnargs } }) {
-  const socket = net.connect(path.join(spawnargs[spawnargs.indexOf('--vty_socket') + 1], 'isisd.vty'));
-  await once(socket.setEncoding('latin1').unref(), 'connect');
-  return (command) =>
-    new Promise((resolve) => {
-      let text = '';
-      const read = (more) => {
-        text += more;
-        if (text.slice(-4, -1) !== '\0\0\0') return;
-        socket.off('data', read);
-        resolve(text);
-      };
-      socket.on('data', read).write(`${command}\0`);
-    });
 }
 
 async function frr(host) {

@@ -32,7 +32,7 @@ export interface PathEffect {
   /** Of a path that breaks. */
   readonly reason?: 'no-route' | 'loop' | 'no-label';
   readonly detail?: string;
-  /** A router next to the failure that has no alternate for it. */
+  /** A router next to the failure that has no repair for it. */
   readonly 'no-repair-at'?: string;
   readonly before: Course;
   readonly after: Course;
@@ -43,6 +43,16 @@ export interface MissingRepair {
   readonly destinations: number;
   /** The first few of them. */
   readonly to: readonly string[];
+}
+
+/**
+ * `ti-lfa`: the link's adjacency SID is protected, and a repair list exists. `ti-lfa-possible`: one exists, but nothing
+ * shows that the router has it ready, so it counts as none.
+ */
+export type RepairMeans = 'equal-cost' | 'lfa' | 'ti-lfa' | 'ti-lfa-possible';
+
+export interface RouterRepair extends MissingRepair {
+  readonly kind: RepairMeans;
 }
 
 export interface OwnPathEffect {
@@ -75,6 +85,8 @@ export interface Effects {
   readonly moved: readonly PathEffect[];
   readonly 'other-owner': readonly PathEffect[];
   readonly 'no-repair': readonly MissingRepair[];
+  /** What the routers next to the failure have, or could have. */
+  readonly repairs: readonly RouterRepair[];
   /** This node's tunnels and policies. */
   readonly own: readonly OwnPathEffect[];
   /** How many of those there are, listed or not. */

@@ -1,11 +1,13 @@
 /** One destination before and after a scenario: whose path moves or breaks, and a branch of it that shows how. */
+import type { Steps } from '../../common/steps.js';
 import type { DomainRouter, RouteHop, RoutingDomain } from '../routing/index.js';
-import type { Course, PathEffect } from './answer.js';
+import type { Course, PathEffect, RepairMeans } from './answer.js';
 import { ARRIVES, Flow } from './flow.js';
 import { nameOfLink, shown } from './names.js';
 import type { PhysicalNetwork } from './network.js';
-import { crosses, hasRepair } from './repair.js';
+import { alternateOf, crosses } from './repair.js';
 import type { Scenario } from './scenario.js';
+import type { TiLfaOutlook } from './ti-lfa.js';
 
 const LONGEST_COURSE = 100;
 
@@ -21,10 +23,24 @@ type PathStory = Pick<PathEffect, 'reason' | 'detail' | 'no-repair-at' | 'before
 const isAmong = (hop: RouteHop, hops: readonly RouteHop[]): boolean =>
   hops.some(({ edge, lastEdge }) => edge === hop.edge && lastEdge === hop.lastEdge);
 
+function where({ routes }: Flow, test: (hop: RouteHop, router: number) => boolean): number[] {
+  const found: number[] = [];
+  for (let router = 0; router < routes.length; router++)
+    for (const hop of routes[router]!.hops) if (test(hop, router)) found.push(router);
+  return found;
+}
+
+function marked(flow: Flow, routers: readonly number[]): Int32Array {
+  const marks = new Int32Array(flow.routes.length);
+  flow.behind(routers, marks, 1);
+  return marks;
+}
+
 export class FlowComparison {
   readonly after: Flow;
-  /** Those next to the failure that have no alternate. */
-  readonly unrepaired: readonly number[];
+  /** The routers next to the failure, and those of them that have no repair. Both are empty until `findRepairs`. */
+  readonly repairs = new Map<number, RepairMeans | undefined>();
+  readonly unrepaired: number[] = [];
   /** By router, 1 if a branch of its path goes, if one comes, or if one passes an unrepaired router. */
   private readonly loses: Int32Array;
   private readonly gains: Int32Array;
@@ -34,21 +50,10 @@ export class FlowComparison {
   constructor(
     readonly before: Flow,
     varied: RoutingDomain,
-    scenario: Scenario,
+    private readonly scenario: Scenario,
     private readonly network: PhysicalNetwork,
   ) {
     const after = (this.after = new Flow(before.terrain, before.destination, varied, before));
-    const where = ({ routes }: Flow, test: (hop: RouteHop, router: number) => boolean): number[] => {
-      const found: number[] = [];
-      for (let router = 0; router < routes.length; router++)
-        for (const hop of routes[router]!.hops) if (test(hop, router)) found.push(router);
-      return found;
-    };
-    const marked = (flow: Flow, routers: readonly number[]): Int32Array => {
-      const marks = new Int32Array(flow.routes.length);
-      flow.behind(routers, marks, 1);
-      return marks;
-    };
     this.loses = marked(
       before,
       where(before, (hop, router) => !isAmong(hop, after.routes[router]!.hops)),
@@ -57,13 +62,23 @@ export class FlowComparison {
       after,
       where(after, (hop, router) => !isAmong(hop, before.routes[router]!.hops)),
     );
+    this.exposed = new Int32Array(before.routes.length);
+  }
+
+  *findRepairs(tiLfa: TiLfaOutlook): Steps {
+    const { before, after, scenario } = this;
     const nextToFailure = where(before, (hop) => crosses(hop, scenario));
     const affected = marked(before, nextToFailure);
     const failure = { hasFailed: scenario.hasFailed, isAffected: (router: number) => affected[router] === 1 };
-    this.unrepaired = [...new Set(nextToFailure)].filter(
-      (router) => varied.has(varied.routers[router]!) && before.arrives(router) && !hasRepair(before, router, failure),
-    );
-    this.exposed = marked(before, this.unrepaired);
+    for (const router of new Set(nextToFailure)) {
+      if (!after.domain.has(after.domain.routers[router]!) || !before.arrives(router)) continue;
+      const { computed } = tiLfa;
+      const means = alternateOf(before, router, failure) ?? tiLfa.repairOf(before, router, failure, scenario);
+      this.repairs.set(router, means);
+      if (means === undefined || means === 'ti-lfa-possible') this.unrepaired.push(router);
+      if (tiLfa.computed > computed) yield;
+    }
+    before.behind(this.unrepaired, this.exposed, 1);
   }
 
   /** Something that got through no longer does. */

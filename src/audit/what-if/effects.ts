@@ -1,8 +1,10 @@
 /** Counts what a scenario does to all paths, and keeps the rows that matter most. */
 import type { Steps } from '../../common/steps.js';
-import { MOST_ROWS, type EffectCounts, type Effects, type MissingRepair, type PathEffect } from './answer.js';
+import { MOST_ROWS } from './answer.js';
+import type { EffectCounts, Effects, MissingRepair, PathEffect, RepairMeans } from './answer.js';
 import type { FlowComparison } from './comparison.js';
 import type { PhysicalNetwork } from './network.js';
+import { TiLfaOutlook } from './ti-lfa.js';
 
 const MOST_DESTINATIONS = 10;
 const MOST_HELD = 8;
@@ -48,6 +50,22 @@ class Shortlist {
   }
 }
 
+/** The destinations of each router. */
+class RouterTally {
+  private readonly routers = new Map<string, { destinations: number; to: string[] }>();
+
+  add(router: string, to: string): void {
+    const known = this.routers.get(router) ?? { destinations: 0, to: [] };
+    this.routers.set(router, known);
+    if (known.destinations++ < MOST_DESTINATIONS) known.to.push(to);
+  }
+
+  get rows(): MissingRepair[] {
+    const rows = Array.from(this.routers, ([router, rest]) => ({ router, ...rest }));
+    return rows.sort((a, b) => b.destinations - a.destinations || (a.router < b.router ? -1 : 1));
+  }
+}
+
 export class EffectTally {
   private readonly counts: { -readonly [Name in keyof EffectCounts]: number } = {
     broken: 0,
@@ -60,7 +78,12 @@ export class EffectTally {
   private readonly broken = new Shortlist();
   private readonly moved = new Shortlist();
   private readonly otherOwner = new Shortlist();
-  private readonly unrepaired = new Map<string, { destinations: number; to: string[] }>();
+  private readonly unrepaired = new RouterTally();
+  /** In the order of the rows: what may call for action comes first. */
+  private readonly repaired = new Map<RepairMeans, RouterTally>(
+    (['ti-lfa-possible', 'ti-lfa', 'lfa', 'equal-cost'] as const).map((kind) => [kind, new RouterTally()]),
+  );
+  private readonly tiLfa = new TiLfaOutlook();
   private destinations = 0;
 
   constructor(private readonly network: PhysicalNetwork) {}
@@ -72,6 +95,7 @@ export class EffectTally {
     const to = owners.length === 1 ? comparison.nameOf(owners[0]!) : prefix!;
     const rank = owner ? network.rankOf(owner) : network.routers.length + this.destinations++;
     const isGone = owners.length === 1 && !after.domain.has(owners[0]!);
+    if (!isGone) yield* comparison.findRepairs(this.tiLfa);
     for (const router of before.domain.routers) {
       if (!before.isPath(router)) continue;
       if (isGone || !after.domain.has(router)) {
@@ -93,25 +117,26 @@ export class EffectTally {
       counts['other-owner']++;
       this.otherOwner.offer([rank, from, 0], row);
     }
-    for (const router of isGone ? [] : comparison.unrepaired.map((index) => before.domain.routers[index]!)) {
+    for (const [index, means] of comparison.repairs) {
+      const router = before.domain.routers[index]!;
       if (!before.isPath(router)) continue;
-      const name = comparison.nameOf(router);
-      const known = this.unrepaired.get(name) ?? { destinations: 0, to: [] };
-      this.unrepaired.set(name, known);
-      if (known.destinations++ < MOST_DESTINATIONS) known.to.push(to);
+      if (means) this.repaired.get(means)!.add(comparison.nameOf(router), to);
+      if (comparison.unrepaired.includes(index)) this.unrepaired.add(comparison.nameOf(router), to);
     }
     for (const list of [this.broken, this.moved, this.otherOwner]) yield* list.trim();
   }
 
   *result(): Steps<Omit<Effects, 'own' | 'own-count'>> {
-    const unrepaired = Array.from(this.unrepaired, ([router, rest]): MissingRepair => ({ router, ...rest }));
-    unrepaired.sort((a, b) => b.destinations - a.destinations || (a.router < b.router ? -1 : 1));
+    const repairs = [...this.repaired].flatMap(([kind, { rows }]) =>
+      rows.map(({ router, ...rest }) => ({ router, kind, ...rest })),
+    );
     return {
       counts: this.counts,
       broken: yield* this.broken.rows(),
       moved: yield* this.moved.rows(),
       'other-owner': yield* this.otherOwner.rows(),
-      'no-repair': unrepaired.slice(0, MOST_ROWS),
+      'no-repair': this.unrepaired.rows.slice(0, MOST_ROWS),
+      repairs: repairs.slice(0, MOST_ROWS),
     };
   }
 }

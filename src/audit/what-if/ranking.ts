@@ -12,7 +12,8 @@ import { Flow } from './flow.js';
 import { nameOfLink } from './names.js';
 import { waysFrom } from './neighbors.js';
 import { isLan, type PhysicalLink, type PhysicalNetwork } from './network.js';
-import { hasRepair, type Failure } from './repair.js';
+import { alternateOf, type Failure } from './repair.js';
+import { isProtected, TiLfaOutlook } from './ti-lfa.js';
 
 const ROUTERS_A_STEP = 4096;
 
@@ -28,6 +29,7 @@ interface LinkTally {
 
 export class Ranking {
   private readonly tallies: readonly LinkTally[];
+  private readonly tiLfa = new TiLfaOutlook();
 
   constructor(private readonly network: PhysicalNetwork) {
     this.tallies = network.links.map((link) => ({
@@ -65,7 +67,9 @@ export class Ranking {
       work += affected.length;
       if (paths === 0 && !suspects.has(tally)) continue;
 
-      const unrepaired = senders.filter((router) => !hasRepair(flow, router, failure));
+      const { computed } = this.tiLfa;
+      const unrepaired = senders.filter((router) => !this.hasRepair(flow, router, failure, tally));
+      if (this.tiLfa.computed > computed) work += ROUTERS_A_STEP;
       if (unrepaired.length === senders.length) tally.unrepaired += paths;
       else for (const router of flow.behind(unrepaired, exposed, mark)) tally.unrepaired += isPath[router]!;
 
@@ -126,6 +130,13 @@ export class Ranking {
       });
     }
     return suspects;
+  }
+
+  private hasRepair(flow: Flow, router: number, failure: Failure, tally: LinkTally): boolean {
+    if (alternateOf(flow, router, failure)) return true;
+    return (
+      flow.routes[router]!.hops.every(isProtected) && this.tiLfa.repairOf(flow, router, failure, tally) === 'ti-lfa'
+    );
   }
 
   private tallyOf(edge: GraphEdge): LinkTally | undefined {

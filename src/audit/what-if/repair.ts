@@ -15,11 +15,11 @@ export const crosses = ({ edge, lastEdge }: RouteHop, failure: Pick<Failure, 'ha
   failure.hasFailed(edge) || (lastEdge !== edge && failure.hasFailed(lastEdge));
 
 /**
- * It has another next hop of equal cost, or a loop-free alternate. The inequalities 1, 3 and 4 of RFC 5286 together say
+ * Another next hop of equal cost, or a loop-free alternate. The inequalities 1, 3 and 4 of RFC 5286 together say
  * that no shortest path of the neighbour comes back or meets the failure, which is to say that it is not affected.
  * `flow` is that before the failure.
  */
-export function hasRepair(flow: Flow, router: number, failure: Failure): boolean {
+export function alternateOf(flow: Flow, router: number, failure: Failure): 'equal-cost' | 'lfa' | undefined {
   const { domain, routes, accepts, delivers } = flow;
   const { source } = domain;
   const { hops } = routes[router]!;
@@ -36,6 +36,8 @@ export function hasRepair(flow: Flow, router: number, failure: Failure): boolean
     if (igpMetric >= most || metrics[edge.index]! + metrics[lastEdge.index]! === Infinity) return false;
     return routes[to.index]!.outcome === 'delivered' || !keepsTransitAway({ source, router: lastEdge.to.report });
   };
+  if (hops.some(serves)) return 'equal-cost';
   // §6.3: within the area of the primary path.
-  return hops.some(serves) || hops.some(({ edge }) => waysFrom(edge.from).some((way) => serves(way) && isAllowed(way)));
+  const hasLfa = hops.some(({ edge }) => waysFrom(edge.from).some((way) => serves(way) && isAllowed(way)));
+  return hasLfa ? 'lfa' : undefined;
 }

@@ -73,6 +73,12 @@ function effectsIn(data: Entry<DataAt<AnswerData, 'effects'>>): Effects {
       destinations: each.number('destinations')!,
       to: each.texts('to'),
     })),
+    repairs: data.all('repairs').map((each) => ({
+      router: each.text('router')!,
+      kind: each.text('kind') as Effects['repairs'][number]['kind'],
+      destinations: each.number('destinations')!,
+      to: each.texts('to'),
+    })),
     own: data.all('own').map((each) => ({
       kind: each.text('kind') as OwnPathEffect['kind'],
       name: each.text('name')!,

@@ -63,11 +63,28 @@ const OWN: Listing<OwnPathEffect> = {
   ],
   title: (row) => `${row.kind} ${row.name}: ${row.effect}`,
 };
+const whichOf = ({ to, destinations }: Effects['no-repair'][number]): string =>
+  [...to, ...(destinations > to.length ? ['...'] : [])].join(', ');
+const MEANS = {
+  'equal-cost': 'equal cost',
+  lfa: 'LFA, if it is on',
+  'ti-lfa': 'TI-LFA, as the link is protected',
+  'ti-lfa-possible': 'none seen; TI-LFA can give one',
+};
+const REPAIRS: Listing<Effects['repairs'][number]> = {
+  columns: [
+    { heading: 'ROUTER', cell: (row) => row.router },
+    { heading: 'DESTINATIONS', cell: (row) => row.destinations },
+    { heading: 'REPAIR', cell: (row) => MEANS[row.kind] },
+    { heading: 'WHICH', cell: whichOf },
+  ],
+  title: (row) => `${row.router}, for ${counted(row.destinations, 'destination')}`,
+};
 const UNREPAIRED: Listing<Effects['no-repair'][number]> = {
   columns: [
     { heading: 'ROUTER', cell: (row) => row.router },
     { heading: 'DESTINATIONS', cell: (row) => row.destinations },
-    { heading: 'WHICH', cell: (row) => [...row.to, ...(row.destinations > row.to.length ? ['...'] : [])].join(', ') },
+    { heading: 'WHICH', cell: whichOf },
   ],
   title: (row) => `${row.router}, for ${counted(row.destinations, 'destination')}`,
 };
@@ -154,5 +171,6 @@ function* effectLines(effects: Effects): Generator<string> {
   yield* section('Broken:', BROKEN, effects.broken, counts.broken);
   yield* section('Moved, by added cost:', MOVED, effects.moved, counts.moved);
   yield* section('Anycast that reaches another owner:', MOVED, effects['other-owner'], counts['other-owner']);
+  yield* section('Repairs, as far as the IGP shows them:', REPAIRS, effects.repairs);
   yield* section('No repair until the IGP has converged:', UNREPAIRED, effects['no-repair']);
 }

@@ -10,7 +10,8 @@ import { TiLfaRepair } from './ti-lfa/index.js';
 
 export type { Repairs, Wish } from './repairs.js';
 export { nodeSidIn, type RepairInputs, type SharedNodeSids } from './strategy.js';
-export type { TiLfaSettings } from './ti-lfa/index.js';
+export { PostConvergence } from './ti-lfa/index.js';
+export type { Aftermath, Hazard, RepairEnd, RepairTarget, TiLfaSettings } from './ti-lfa/index.js';
 
 /** By name, for the state that each has of its own. */
 export type Strategies = {

@@ -28,7 +28,7 @@ export interface RepairEnd<Node> {
 }
 
 export interface RepairTarget<Node> {
-  /** Of its SID. It is negative where a packet needs none. */
+  /** Of its SID. */
   readonly index: number;
   readonly ends: readonly RepairEnd<Node>[];
   /** A further condition, where routers may take the SID by routes that this graph does not have. */
@@ -134,8 +134,7 @@ export class PostConvergence<Node, Link extends CorridorLink<Node>> {
     }
     if (!best) {
       const lacksLabel =
-        this.tooSmallBefore(nearest, Math.max(target.index, 0)) > 0 ||
-        nearest.some(({ labels }) => labels === undefined);
+        this.tooSmallBefore(nearest, target.index) > 0 || nearest.some(({ labels }) => labels === undefined);
       return lacksLabel ? 'no-label' : 'no-sid';
     }
     if (best.count > 0) return this.listOf(best, last);
