@@ -8,7 +8,8 @@
  *          F -- E -- D
  *
  * C has the prefixes. A probe leaves each millisecond for the first, the middle and the last of them, from A and from S.
- * The packet thread sends and counts them. Its timers are never early, so a lost probe stands for the mean gap measured.
+ * The packet thread sends and counts them, and a lost one stands for the mean gap measured. It sends none while it is
+ * kept off the CPU, so a busy machine gives figures that are too good: a silent cut cannot cost less than 20 ms.
  */
 import assert from 'node:assert/strict';
 import { setTimeout as sleep } from 'node:timers/promises';
@@ -83,7 +84,8 @@ async function measure(size) {
       assert.equal((await labelEntry(A, last)).repair.kind, 'ti-lfa');
       const before = await counts();
       assert.equal(before.length, 6);
-      await lab.link('A', 'B').cut({ silent });
+      // The two directions of a cut begin one after the other, which could give BFD a head start.
+      await lab.link('A', 'B').cut({ silent, oneWay: silent });
       await leavesOn('to-F');
       const times = (await counts()).map((after, at) => {
         const change = (name) => after[name] - before[at][name];
