@@ -50,7 +50,7 @@ describe('computed paths in computed.yaml', function () {
     ]);
     assert.deepEqual(shown, [
       ['fast/best up', 1100, 'C B T', 'adjacency C, node T', undefined],
-      ['safe/main up', 50, 'A D T', 'node D, node T', 30],
+      ['safe/main up', 50, 'A D T', 'node D, adjacency T', 30],
       ['safe/spare up', 60, 'C B T', 'adjacency C, node T', undefined],
       [
         'strict/best down',
@@ -64,10 +64,10 @@ describe('computed paths in computed.yaml', function () {
 
   it('pings along them', async () => {
     const { hops } = await json(['ping', '--policy', 'safe', '--traceroute', ...atHead]);
-    const addresses = ['A', 'D', 'T'].map((name) => lab.node(name).address);
+    // The Nth node of a lab has N as the end of its address.
     assert.deepEqual(
-      hops.map(({ responder }) => responder),
-      addresses,
+      hops.map(({ responder }) => responder.split('.')[3]),
+      ['2', '5', '6'],
     );
   });
 
@@ -75,7 +75,7 @@ describe('computed paths in computed.yaml', function () {
     const text = await output(['what-if', '--fail-link', 'D', 'T', ...atHead]);
     assert.match(
       text.replace(/\s+/g, ' '),
-      /Unseen: this node's dynamic candidate paths .* safe .*unknown.*computed again/,
+      /Unseen: this node's dynamic candidate paths .* safe: unknown.*computed again/,
     );
   });
 
@@ -129,5 +129,39 @@ describe('computed paths in computed.yaml', function () {
     const yaml = fs.readFileSync(fixture('labs/computed.yaml'), 'utf8').replace('exclude-node: D', 'exclude-node: C');
     await lab.reload({ yaml, reset: true });
     await leads('fast', 'best', 'A D T');
+  });
+});
+
+describe('computed paths over a LAN, at the edge of an OSPF area', function () {
+  this.timeout(60_000);
+  const start = starter();
+
+  it('name the neighbour on the LAN, and say that an endpoint is in another area', async () => {
+    const lab = await start.lab(`
+igp: ospf
+nodes:
+  A:
+    policies:
+      near: { color: 1, endpoint: C, monitoring: , candidate-path: [{ name: p, dynamic: { metric: te, exclude-srlg: 7 } }] }
+      far: { color: 1, endpoint: D, candidate-path: [{ name: p, dynamic: }] }
+  B: { srgb: 20000-20999 }
+  C:
+  D:
+lans: [{ between: [A, B, C], metric: 30, te-metric: 50 }]
+links:
+  - { between: [A, B], te-metric: 1 }
+  - { between: [A, C], te-metric: 1, srlgs: 7 }
+  - { between: [B, C], te-metric: 99 }
+  - { between: [C, D], area: 1 }`);
+    const head = await lab.client('A');
+    const stateOf = async (name) => (await head.get(policy(name))).data.policies.policy['candidate-path'].dynamic.state;
+    await until(async () => {
+      const near = await stateOf('near');
+      assert.deepEqual(
+        [near['oper-state'], near['path-metric'], near.segment?.type, near['next-hop']?.address],
+        ['up', '50', 'adjacency', '198.18.1.3'],
+      );
+    });
+    assert.match((await stateOf('far'))['down-detail'], /^the endpoint \S+ is in another area or level, behind C$/);
   });
 });

@@ -295,6 +295,16 @@ describe('computed paths', () => {
     );
   });
 
+  it('find a way past a router in a mesh with too many best paths to go through', () => {
+    const SIDE = 18;
+    const rows = Array.from({ length: SIDE * SIDE }, (_, at) => at + 1).flatMap((at) => [
+      ...(at % SIDE > 0 ? [[at, at + 1, 1]] : []),
+      ...(at + SIDE <= SIDE * SIDE ? [[at, at + SIDE, 1]] : []),
+    ]);
+    const { metric, segments } = compute(domainOf(rows).at(1), SIDE * SIDE, { main: { excludeNodes: ['150'] } });
+    assert.deepEqual([metric, segments.length], [2 * (SIDE - 1), 2]);
+  });
+
   it('tell each new cause once', () => {
     const domain = domainOf(ring(5, 5, 20));
     const head = domain.at(1);

@@ -8,6 +8,9 @@ import type { ComputedSegment } from './objective.js';
 import { compareItineraries, itineraryOf, type Itinerary, type Leap, type Question, type Readers } from './question.js';
 import type { Place, Sweep } from './sweep.js';
 
+/** The work grows with the square of this. Only a large mesh of equal metrics has more routers on its best paths. */
+const MOST_WAYPOINTS = 256;
+
 /** Of equally good ones it keeps `former`, so that traffic moves only for a gain. */
 export function* bestPath(question: Question, former?: readonly ComputedSegment[]): Steps<Itinerary | undefined> {
   const { chart, endpoint, demand } = question;
@@ -31,6 +34,8 @@ export const isSpelled = ({ leaps }: Itinerary, segments: readonly ComputedSegme
 class LeastPaths {
   /** Nearest to this node first. */
   private readonly places: Set<Place>;
+  /** Those of them where a node segment may end. */
+  private readonly waypoints: Set<Place>;
   private readonly crossings = new Map<Place, Crossing[]>();
   private readonly readers = new Map<Place, Readers[]>();
 
@@ -39,11 +44,8 @@ class LeastPaths {
     private readonly question: Question,
     private readonly rest: Sweep,
   ) {
-    const places = (this.places = new Set([question.chart.head]));
-    for (const place of places) {
-      for (const arc of place.outgoing)
-        if (question.costOf(arc) + rest.known(arc.to) === rest.known(place)) places.add(arc.to);
-    }
+    this.places = this.along(Infinity);
+    this.waypoints = this.places.size > MOST_WAYPOINTS ? this.along(1).add(question.endpoint) : this.places;
   }
 
   *encode(): Steps<Itinerary | undefined> {
@@ -58,13 +60,24 @@ class LeastPaths {
     const only = firsts.get(question.endpoint) ?? direct;
     if (only) return itineraryOf([only]);
     // The encoder cannot pause, so what it will ask is found first.
-    for (const place of this.places) {
+    for (const place of this.waypoints) {
       if (place !== head && !place.isLan) this.readersOf(place);
       if (question.isDue()) yield;
     }
     return [this.spell(new Map([[head, undefined]])), this.spell(firsts)]
       .filter((each) => each !== undefined)
       .sort(compareItineraries)[0];
+  }
+
+  /** The places of the best paths, if each place is left by no more than `width` of them. */
+  private along(width: number): Set<Place> {
+    const { question, rest } = this;
+    const places = new Set([question.chart.head]);
+    for (const place of places) {
+      const onward = place.outgoing.filter((arc) => question.costOf(arc) + rest.known(arc.to) === rest.known(place));
+      for (const { to } of onward.slice(0, width)) places.add(to);
+    }
+    return places;
   }
 
   /** From any of the starts, each with the segment that leads there. */
@@ -100,6 +113,7 @@ class LeastPaths {
   }
 
   private readersOf(to: Place): Readers[] {
+    if (!this.waypoints.has(to)) return [];
     const readers = this.readers.get(to) ?? this.question.readersOf(to, (from, cost) => this.isLeast(from, cost, to));
     this.readers.set(to, readers);
     return readers;
