@@ -20,8 +20,6 @@ import { Survey, type Fact } from './survey.js';
 
 /** How long a primary's monitor has to find fault with new segments, before the backup makes way for them. */
 const PROBATION = seconds(5);
-/** Each is a millisecond or so. */
-const STEPS_A_TURN = 4;
 
 /** What the dynamic candidate paths of one policy are computed for. */
 export interface PolicyGoal {
@@ -146,12 +144,7 @@ export class ComputedPaths {
     if (!this.hasWork || tasks.isPaused || dependencies.backlog > 0) return false;
     if (this.isVoid) for (const policy of this.goals.keys()) this.queues[1].add(policy);
     this.isVoid = false;
-    for (let left = STEPS_A_TURN; left > 0;) {
-      const current = (this.current ??= this.begin());
-      if (!current) break;
-      if (current.steps.next().done) this.current = undefined;
-      else left--;
-    }
+    while ((this.current ??= this.begin())?.steps.next().done) this.current = undefined;
     if (!this.hasWork) this.survey?.rest();
     return true;
   }

@@ -10,19 +10,33 @@ import type { Place, Sweep } from './sweep.js';
 
 /** The work grows with the square of this. Only a large mesh of equal metrics has more routers on its best paths. */
 const MOST_WAYPOINTS = 256;
+const FEW_PLACES = 16;
 
 /** Of equally good ones it keeps `former`, so that traffic moves only for a gain. */
 export function* bestPath(question: Question, former?: readonly ComputedSegment[]): Steps<Itinerary | undefined> {
   const { chart, endpoint, demand } = question;
+  if (isHemmedIn(question)) return undefined;
+  const floor = chart.floor(demand.metric);
   if (question.isDue()) yield;
-  const rest = chart.sweep(endpoint, true, question.costOf, chart.floor(demand.metric));
+  const rest = chart.sweep(endpoint, true, question.costOf, floor);
   const least = rest.distance(chart.head);
+  if (question.isDue()) yield;
   if (least === Infinity || least > demand.maxMetric) return undefined;
   let best = yield* new LeastPaths(question, rest).encode();
   if (!best || best.labels > demand.maxLabels) best = yield* detour(question, rest);
   if (!best || !former || isSpelled(best, former)) return best;
   const kept = question.retrace(former, best.cost);
   return kept && compareItineraries(kept, best) <= 0 ? kept : best;
+}
+
+/** Constraints mostly cut a path off near one of its ends. From the far end, it would take the whole graph to see that. */
+function isHemmedIn({ chart, endpoint, costOf }: Question): boolean {
+  const reached = new Set([chart.head]);
+  for (const { outgoing } of reached) {
+    if (reached.size > FEW_PLACES) return false;
+    for (const arc of outgoing) if (costOf(arc) < Infinity) reached.add(arc.to);
+  }
+  return !reached.has(endpoint);
 }
 
 export const isSpelled = ({ leaps }: Itinerary, segments: readonly ComputedSegment[]): boolean =>
@@ -56,6 +70,7 @@ class LeastPaths {
     for (const place of this.places) {
       const first = place.isLan ? undefined : this.freeLeap(place);
       if (first) firsts.set(place, first);
+      if (question.isDue()) yield;
     }
     const only = firsts.get(question.endpoint) ?? direct;
     if (only) return itineraryOf([only]);

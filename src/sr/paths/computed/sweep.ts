@@ -30,8 +30,8 @@ export interface Arc {
   readonly lacks: Family | undefined;
 }
 
-/** About a millisecond. */
-const WORK_A_STEP = 8192;
+/** A few milliseconds. */
+const WORK_A_STEP = 24_576;
 
 /** Counts the links that are looked at, so that work can pause, and can be bounded without a clock. */
 export class Effort {
