@@ -80,7 +80,7 @@ export function branchesOf(domain, at, route, below = [], trail = []) {
   });
 }
 
-export function costOf(link, { metric = 'igp' }) {
+function costOf(link, { metric = 'igp' }) {
   return { igp: link.metric, te: link.teMetric ?? link.metric, delay: link.minDelay ?? Infinity }[metric];
 }
 

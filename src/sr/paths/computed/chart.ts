@@ -5,7 +5,7 @@ import { sizeOf } from '../../sids/label-block.js';
 import type { PathAttributes } from '../../topology/attributes.js';
 import type { Edge, Network, Spf, Vertex } from '../../topology/index.js';
 import type { PathMetric } from './objective.js';
-import { Sweep, type Arc, type Effort, type Place } from './sweep.js';
+import { Sweep, type Arc, type Effort, type ChartPlace } from './sweep.js';
 
 const PLACES_A_STEP = 512;
 /** The distances that are kept of the IGP's shortest paths: 32 MiB. */
@@ -14,8 +14,8 @@ const NO_ATTRIBUTES: PathAttributes = {};
 
 /** From router to router: one arc, or two across a LAN. */
 export interface Crossing {
-  readonly from: Place;
-  readonly to: Place;
+  readonly from: ChartPlace;
+  readonly to: ChartPlace;
   readonly arcs: readonly Arc[];
 }
 
@@ -34,8 +34,8 @@ const attributesOf = (edge: Edge | undefined): PathAttributes => edge?.link.te?.
 export const carriesFamily = ({ lacks }: Arc, family: Family): boolean => lacks !== family;
 
 export class Chart {
-  readonly head: Place;
-  private readonly places: (Place | undefined)[];
+  readonly head: ChartPlace;
+  private readonly places: (ChartPlace | undefined)[];
   private readonly trees = new Map<number, Sweep>();
   private compass: Sweep | undefined;
   private readonly floors: Partial<Record<PathMetric, Sweep>> = {};
@@ -45,7 +45,7 @@ export class Chart {
     readonly spf: Spf,
     readonly effort: Effort,
   ) {
-    this.places = new Array<Place | undefined>(network.graph.indexLimit).fill(undefined);
+    this.places = new Array<ChartPlace | undefined>(network.graph.indexLimit).fill(undefined);
     this.head = this.add(network.self);
   }
 
@@ -64,16 +64,16 @@ export class Chart {
     }
   }
 
-  placeOf(vertex: Vertex | undefined): Place | undefined {
+  placeOf(vertex: Vertex | undefined): ChartPlace | undefined {
     return vertex && this.places[vertex.index];
   }
 
-  sweep(root: Place, isBackward: boolean, lengthOf: (arc: Arc) => number, floor?: Sweep): Sweep {
+  sweep(root: ChartPlace, isBackward: boolean, lengthOf: (arc: Arc) => number, floor?: Sweep): Sweep {
     return new Sweep({ size: this.places.length, root, isBackward, lengthOf, floor, effort: this.effort });
   }
 
   /** The IGP's shortest paths from a router, or to it. They count on our links that are down, as the other routers do. */
-  tree(root: Place, isBackward: boolean): Sweep {
+  tree(root: ChartPlace, isBackward: boolean): Sweep {
     const { trees } = this;
     const key = 2 * root.index + Number(isBackward);
     let tree = trees.get(key);
@@ -105,7 +105,7 @@ export class Chart {
     this.trees.clear();
   }
 
-  crossingsInto(to: Place): Crossing[] {
+  crossingsInto(to: ChartPlace): Crossing[] {
     const crossings: Crossing[] = [];
     for (const last of to.incoming) {
       if (!last.from.isLan) crossings.push({ from: last.from, to, arcs: [last] });
@@ -117,7 +117,7 @@ export class Chart {
     return crossings;
   }
 
-  private add(vertex: Vertex): Place {
+  private add(vertex: Vertex): ChartPlace {
     return (this.places[vertex.index] = {
       index: vertex.index,
       vertex,
@@ -129,7 +129,7 @@ export class Chart {
     });
   }
 
-  private arcOf(edge: Edge, from: Place, to: Place): Arc {
+  private arcOf(edge: Edge, from: ChartPlace, to: ChartPlace): Arc {
     const { head, network } = this;
     const forwards = from === head || from.isLan || (!from.isOverloaded && from.srgbSize > 0);
     const isUsable = forwards && to !== head && network.carries(edge);

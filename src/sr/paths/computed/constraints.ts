@@ -6,28 +6,28 @@ import type { Vertex } from '../../topology/index.js';
 import type { ConstraintName } from '../types.js';
 import { srlgsOf } from './chart.js';
 import type { Objective } from './objective.js';
-import type { Demand } from './question.js';
+import type { PathDemand } from './question.js';
 import type { Arc } from './sweep.js';
 
 const MOST_NAMED = 8;
 
-export interface Constraint extends Partial<Demand> {
+export interface Constraint extends Partial<PathDemand> {
   readonly name: ConstraintName;
   /** With its values. */
   readonly text: string;
 }
 
 /** What the constraints of this node's objectives refer to. */
-export interface Vocabulary {
+export interface HeadTerms {
   readonly affinities: Pick<AffinityNames, 'wordsOf'>;
   readonly maxSidDepth: number;
 }
 
 /** Those that cost the most to test come first. `excluded` are the routers of `excludeNodes`. */
-export function constraintsOf(objective: Objective, excluded: readonly Vertex[], node: Vocabulary): Constraint[] {
+export function constraintsOf(objective: Objective, excluded: readonly Vertex[], node: HeadTerms): Constraint[] {
   const { metric, maxMetric, maxDepth, excludeSrlgs = [], excludeNodes = [] } = objective;
   const constraints: Constraint[] = [];
-  const add = (name: ConstraintName, values: readonly Affinity[], demand: Partial<Demand>): void => {
+  const add = (name: ConstraintName, values: readonly Affinity[], demand: Partial<PathDemand>): void => {
     if (values.length > 0)
       constraints.push({ name, text: `${name} ${firstOf(values.map(String), MOST_NAMED)}`, ...demand });
   };
@@ -49,10 +49,10 @@ export function constraintsOf(objective: Objective, excluded: readonly Vertex[],
   return constraints;
 }
 
-export function demandOf(constraints: readonly Constraint[]): Demand {
+export function demandOf(constraints: readonly Constraint[]): PathDemand {
   const tests = constraints.flatMap(({ admits }) => admits ?? []);
-  const given = <Key extends keyof Demand>(key: Key): Demand[Key] | undefined =>
-    (constraints.find((each) => each[key] !== undefined) as Demand | undefined)?.[key];
+  const given = <Key extends keyof PathDemand>(key: Key): PathDemand[Key] | undefined =>
+    (constraints.find((each) => each[key] !== undefined) as PathDemand | undefined)?.[key];
   const admits = (arc: Arc): boolean => {
     for (const test of tests) if (!test(arc)) return false;
     return true;

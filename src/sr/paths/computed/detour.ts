@@ -3,21 +3,21 @@
  * over segments, from the endpoint back: round K finds the least cost from each router in K segments.
  */
 import type { Steps } from '../../../common/steps.js';
-import { compareItineraries, itineraryOf, type Itinerary, type Leap, type Question } from './question.js';
-import type { Place, Sweep } from './sweep.js';
+import { compareItineraries, itineraryOf, type Itinerary, type Leap, type PathQuestion } from './question.js';
+import type { ChartPlace, Sweep } from './sweep.js';
 
 /** Multiples of the least metric. A near limit leaves few routers to look at, and mostly has the answer. */
 const STRETCHES = [1.125, 1.25, 1.5, 2, Infinity];
 
 /** Segments from a router to the endpoint. */
 interface Tail {
-  readonly place: Place;
+  readonly place: ChartPlace;
   readonly cost: number;
   readonly leaps: readonly Leap[];
 }
 
 /** `rest` has the cost from each place to the endpoint. */
-export function* detour(question: Question, rest: Sweep): Steps<Itinerary | undefined> {
+export function* detour(question: PathQuestion, rest: Sweep): Steps<Itinerary | undefined> {
   const { chart, demand } = question;
   const least = rest.distance(chart.head);
   for (const stretch of STRETCHES) {
@@ -31,13 +31,13 @@ export function* detour(question: Question, rest: Sweep): Steps<Itinerary | unde
 class Detours {
   private best: Itinerary | undefined;
   /** The least cost to the endpoint in any round so far. More segments are of use only for less. */
-  private readonly costs = new Map<Place, number>();
+  private readonly costs = new Map<ChartPlace, number>();
   /** The cost from this node to each place that a path within the limit can pass. */
   private readonly lead: Sweep;
-  private round = new Map<Place, Tail>();
+  private round = new Map<ChartPlace, Tail>();
 
   constructor(
-    private readonly question: Question,
+    private readonly question: PathQuestion,
     private readonly rest: Sweep,
     private limit: number,
   ) {
@@ -74,17 +74,18 @@ class Detours {
    * The least that it can cost to get to each router with no label, or with one. The last rounds have the most routers,
    * and this spares all but a few of them a search for shortest paths.
    */
-  private *within(labels: number): Steps<Map<Place, number>> {
+  private *within(labels: number): Steps<Map<ChartPlace, number>> {
     const { question, rest, limit } = this;
     const { chart } = question;
-    const onward = (from: Place, cost: number): [Place, number][] =>
+    const onward = (from: ChartPlace, cost: number): [ChartPlace, number][] =>
       from.outgoing.flatMap((arc) => {
         const sum = cost + question.costOf(arc);
         if (sum === Infinity) return [];
         return arc.to.isLan && !from.isLan ? onward(arc.to, sum) : [[arc.to, sum]];
       });
-    const least = new Map<Place, number>();
-    const note = (place: Place, cost: number): unknown => least.set(place, Math.min(cost, least.get(place) ?? cost));
+    const least = new Map<ChartPlace, number>();
+    const note = (place: ChartPlace, cost: number): unknown =>
+      least.set(place, Math.min(cost, least.get(place) ?? cost));
     for (const [place, cost] of onward(chart.head, 0)) note(place, cost);
     for (const [start, before] of labels > 0 ? [[chart.head, 0] as const, ...least] : []) {
       const spans = question.spread(chart.tree(start, false), (to, cost) => before + cost + rest.known(to) <= limit);
@@ -97,11 +98,11 @@ class Detours {
 
   private extend(tail: Tail): void {
     const { question, lead, costs } = this;
-    const fits = (from: Place, cost: number): boolean => {
+    const fits = (from: ChartPlace, cost: number): boolean => {
       const least = lead.known(from) + cost + tail.cost;
       return least <= this.limit && least < Infinity;
     };
-    const gains = (from: Place, cost: number): boolean =>
+    const gains = (from: ChartPlace, cost: number): boolean =>
       fits(from, cost) && cost + tail.cost < (costs.get(from) ?? Infinity);
     const offer = (leap: Leap | undefined): void => {
       if (!leap || !gains(leap.from, leap.cost)) return;

@@ -10,17 +10,17 @@ import { srlgsOf } from './chart.js';
 import { culpritsAmong } from './culprits.js';
 import { bestPath } from './least.js';
 import type { ComputedSegment, Disjointness } from './objective.js';
-import { arcsOf, compareItineraries, Question, SearchLimit } from './question.js';
-import type { Demand, Errand, Itinerary } from './question.js';
-import type { Arc, Place } from './sweep.js';
+import { arcsOf, compareItineraries, PathQuestion, SearchLimit } from './question.js';
+import type { PathDemand, Errand, Itinerary } from './question.js';
+import type { Arc, ChartPlace } from './sweep.js';
 
 const MOST_PRIMARIES = 256;
 
 /** What can fail: a link, a router or a LAN, or an SRLG. */
-type Risk = Edge | Place | number;
+type Risk = Edge | ChartPlace | number;
 
-export interface Wanted {
-  readonly demand: Demand;
+export interface WantedPath {
+  readonly demand: PathDemand;
   readonly former: readonly ComputedSegment[] | undefined;
 }
 
@@ -42,7 +42,7 @@ export class Pairing {
   ) {}
 
   /** `best` is the best primary of all. Undefined if there is no pair. */
-  *search(best: Itinerary, primary: Wanted, backup: Wanted): Steps<[Itinerary, Itinerary] | undefined> {
+  *search(best: Itinerary, primary: WantedPath, backup: WantedPath): Steps<[Itinerary, Itinerary] | undefined> {
     const open = [{ path: best, barred: [] as Risk[] }];
     const tried = new Set<string>();
     const numbers = new Map<Risk, number>();
@@ -81,14 +81,14 @@ export class Pairing {
     return (type === 'node' || type === 'node-and-srlg') && arc.to !== errand.endpoint ? [arc.to, ...srlgs] : srlgs;
   }
 
-  private avoiding(risks: readonly Risk[], { demand, former }: Wanted): Steps<Itinerary | undefined> {
+  private avoiding(risks: readonly Risk[], { demand, former }: WantedPath): Steps<Itinerary | undefined> {
     const barred = new Set(risks);
     const admits = (arc: Arc): boolean =>
       demand.admits(arc) && !barred.has(linkOf(arc)) && !this.widerRisksOf(arc).some((risk) => barred.has(risk));
-    return bestPath(new Question(this.errand, { ...demand, admits }), former);
+    return bestPath(new PathQuestion(this.errand, { ...demand, admits }), former);
   }
 
-  private *isLeft(risks: readonly Risk[], { demand }: Wanted): Steps<boolean> {
+  private *isLeft(risks: readonly Risk[], { demand }: WantedPath): Steps<boolean> {
     return (yield* this.avoiding(risks, { demand, former: undefined })) !== undefined;
   }
 }

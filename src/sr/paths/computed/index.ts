@@ -1,5 +1,5 @@
 /**
- * Dynamic candidate paths (RFC 9256 §5.2). A `Survey` has what they are computed from, and is made anew when that
+ * Dynamic candidate paths (RFC 9256 §5.2). A `PathSurvey` has what they are computed from, and is made anew when that
  * changes. The policies then wait in a queue, which a task of its own works off a few at a time, so the label table
  * never waits for them. Each keeps forwarding as it did until its new segments are there to take the place of the old.
  */
@@ -16,7 +16,7 @@ import { DEFAULT_MAX_SID_DEPTH } from '../../topology/types.js';
 import { failed, policyPathId, type PathId } from '../types.js';
 import { COMPUTED_LIST, type Computed, type Objective, type Solution } from './objective.js';
 import { Solver, type PathRequest } from './solver.js';
-import { Survey, type Fact } from './survey.js';
+import { PathSurvey, type Fact } from './survey.js';
 
 /** How long a primary's monitor has to find fault with new segments, before the backup makes way for them. */
 const PROBATION = seconds(5);
@@ -57,7 +57,7 @@ export class ComputedPaths {
   private readonly awaited = new Set<string>();
   /** Those that are new or whose segments resolve differently, and then the others. */
   private readonly queues = [new Set<string>(), new Set<string>()] as const;
-  private survey: Survey | undefined;
+  private survey: PathSurvey | undefined;
   /** All policies have yet to join the queue. */
   private isVoid = false;
   private current: { readonly policy: string; readonly steps: Steps } | undefined;
@@ -169,7 +169,7 @@ export class ComputedPaths {
 
   private *compute(policy: string, goal: PolicyGoal): Steps {
     const { directory } = this.inputs;
-    const survey = (this.survey ??= new Survey(directory, (fact) => this.watches.touch(fact)));
+    const survey = (this.survey ??= new PathSurvey(directory, (fact) => this.watches.touch(fact)));
     const maxSidDepth = directory.network.self.attributes.maxSidDepth ?? DEFAULT_MAX_SID_DEPTH;
     const solver = new Solver(survey, { affinities: this.affinities, maxSidDepth }, goal.endpoint);
     const requestOf = ({ name, objective }: PolicyGoal['paths'][number]): PathRequest => ({

@@ -5,15 +5,22 @@ import { FewestSegments, legsOf } from '../../topology/index.js';
 import type { Crossing } from './chart.js';
 import { detour } from './detour.js';
 import type { ComputedSegment } from './objective.js';
-import { compareItineraries, itineraryOf, type Itinerary, type Leap, type Question, type Readers } from './question.js';
-import type { Place, Sweep } from './sweep.js';
+import {
+  compareItineraries,
+  itineraryOf,
+  type Itinerary,
+  type Leap,
+  type PathQuestion,
+  type Readers,
+} from './question.js';
+import type { ChartPlace, Sweep } from './sweep.js';
 
 /** The work grows with the square of this. Only a large mesh of equal metrics has more routers on its best paths. */
 const MOST_WAYPOINTS = 256;
 const FEW_PLACES = 16;
 
 /** Of equally good ones it keeps `former`, so that traffic moves only for a gain. */
-export function* bestPath(question: Question, former?: readonly ComputedSegment[]): Steps<Itinerary | undefined> {
+export function* bestPath(question: PathQuestion, former?: readonly ComputedSegment[]): Steps<Itinerary | undefined> {
   const { chart, endpoint, demand } = question;
   if (isHemmedIn(question)) return undefined;
   const floor = chart.floor(demand.metric);
@@ -30,7 +37,7 @@ export function* bestPath(question: Question, former?: readonly ComputedSegment[
 }
 
 /** Constraints mostly cut a path off near one of its ends. From the far end, it would take the whole graph to see that. */
-function isHemmedIn({ chart, endpoint, costOf }: Question): boolean {
+function isHemmedIn({ chart, endpoint, costOf }: PathQuestion): boolean {
   const reached = new Set([chart.head]);
   for (const { outgoing } of reached) {
     if (reached.size > FEW_PLACES) return false;
@@ -47,15 +54,15 @@ export const isSpelled = ({ leaps }: Itinerary, segments: readonly ComputedSegme
 
 class LeastPaths {
   /** Nearest to this node first. */
-  private readonly places: Set<Place>;
+  private readonly places: Set<ChartPlace>;
   /** Those of them where a node segment may end. */
-  private readonly waypoints: Set<Place>;
-  private readonly crossings = new Map<Place, Crossing[]>();
-  private readonly readers = new Map<Place, Readers[]>();
+  private readonly waypoints: Set<ChartPlace>;
+  private readonly crossings = new Map<ChartPlace, Crossing[]>();
+  private readonly readers = new Map<ChartPlace, Readers[]>();
 
   /** `rest` has the cost from each place to the endpoint. */
   constructor(
-    private readonly question: Question,
+    private readonly question: PathQuestion,
     private readonly rest: Sweep,
   ) {
     this.places = this.along(Infinity);
@@ -66,7 +73,7 @@ class LeastPaths {
     const { question } = this;
     const { head } = question.chart;
     const direct = this.nodeLeap(head, question.endpoint);
-    const firsts = new Map<Place, Leap>();
+    const firsts = new Map<ChartPlace, Leap>();
     for (const place of this.places) {
       const first = place.isLan ? undefined : this.freeLeap(place);
       if (first) firsts.set(place, first);
@@ -85,7 +92,7 @@ class LeastPaths {
   }
 
   /** The places of the best paths, if each place is left by no more than `width` of them. */
-  private along(width: number): Set<Place> {
+  private along(width: number): Set<ChartPlace> {
     const { question, rest } = this;
     const places = new Set([question.chart.head]);
     for (const place of places) {
@@ -96,9 +103,9 @@ class LeastPaths {
   }
 
   /** From any of the starts, each with the segment that leads there. */
-  private spell(starts: ReadonlyMap<Place, Leap | undefined>): Itinerary | undefined {
+  private spell(starts: ReadonlyMap<ChartPlace, Leap | undefined>): Itinerary | undefined {
     const { question } = this;
-    const encoding = new FewestSegments<Place, Crossing>({
+    const encoding = new FewestSegments<ChartPlace, Crossing>({
       isStart: (place) => starts.has(place),
       linksInto: (place) => this.crossingsInto(place),
       hasAdjacencySid: (crossing) => question.adjacency(crossing) !== undefined,
@@ -113,7 +120,7 @@ class LeastPaths {
   }
 
   /** To a neighbour, without a label. Its node SID goes first, as that shares the load over parallel links. */
-  private freeLeap(to: Place): Leap | undefined {
+  private freeLeap(to: ChartPlace): Leap | undefined {
     const { head } = this.question.chart;
     const own = this.crossingsInto(to).filter(({ from }) => from === head);
     if (own.length === 0) return undefined;
@@ -121,20 +128,20 @@ class LeastPaths {
     return byNode?.isFree ? byNode : own.flatMap((each) => this.question.adjacency(each) ?? [])[0];
   }
 
-  private nodeLeap(from: Place, to: Place): Leap | undefined {
+  private nodeLeap(from: ChartPlace, to: ChartPlace): Leap | undefined {
     return this.readersOf(to)
       .find(({ has }) => has(from))
       ?.leapFrom(from);
   }
 
-  private readersOf(to: Place): Readers[] {
+  private readersOf(to: ChartPlace): Readers[] {
     if (!this.waypoints.has(to)) return [];
     const readers = this.readers.get(to) ?? this.question.readersOf(to, (from, cost) => this.isLeast(from, cost, to));
     this.readers.set(to, readers);
     return readers;
   }
 
-  private crossingsInto(to: Place): Crossing[] {
+  private crossingsInto(to: ChartPlace): Crossing[] {
     const { question } = this;
     const crossings =
       this.crossings.get(to) ??
@@ -143,7 +150,7 @@ class LeastPaths {
     return crossings;
   }
 
-  private isLeast(from: Place, cost: number, to: Place): boolean {
+  private isLeast(from: ChartPlace, cost: number, to: ChartPlace): boolean {
     return this.places.has(from) && cost + this.rest.known(to) === this.rest.known(from);
   }
 }

@@ -4,13 +4,13 @@ import { same } from '../../../common/same.js';
 import type { Segment } from '../types.js';
 import { carriesFamily, metricOf, type Chart, type Crossing } from './chart.js';
 import type { ComputedSegment, PathMetric } from './objective.js';
-import type { NodeSid, Survey } from './survey.js';
-import type { Arc, Place, Sweep } from './sweep.js';
+import type { NodeSid, PathSurvey } from './survey.js';
+import type { Arc, ChartPlace, Sweep } from './sweep.js';
 
 /** Some seconds of work for one candidate path, in links that are looked at. */
 const MOST_WORK = 50_000_000;
 
-export interface Demand {
+export interface PathDemand {
   readonly metric: PathMetric;
   readonly admits: (arc: Arc) => boolean;
   readonly maxMetric: number;
@@ -19,9 +19,9 @@ export interface Demand {
 
 /** What the searches for one candidate path have in common. */
 export interface Errand {
-  readonly survey: Survey;
+  readonly survey: PathSurvey;
   readonly chart: Chart;
-  readonly endpoint: Place;
+  readonly endpoint: ChartPlace;
   /** Its node SIDs come first. */
   readonly family: Family;
   /** The effort that had been spent when they began. */
@@ -31,7 +31,7 @@ export interface Errand {
 export class SearchLimit extends Error {}
 
 /** All shortest paths between a place and the root of a tree. */
-export interface Span {
+interface Span {
   /** Of the worst. */
   cost: number;
   /** The most routers that any passes, after its first. */
@@ -42,14 +42,14 @@ export interface Span {
 
 /** One segment. */
 export interface Leap {
-  readonly from: Place;
-  readonly to: Place;
+  readonly from: ChartPlace;
+  readonly to: ChartPlace;
   readonly cost: number;
   readonly segment: Segment;
   /** It takes no label, as only this node reads it. */
   readonly isFree: boolean;
   /** The links of an adjacency, or where to find those of a node SID. */
-  readonly course: readonly Arc[] | ReadonlyMap<Place, Span>;
+  readonly course: readonly Arc[] | ReadonlyMap<ChartPlace, Span>;
 }
 
 export interface Itinerary {
@@ -83,22 +83,22 @@ export function arcsOf({ leaps }: Itinerary, branches: 'all' | 'worst'): Arc[] {
 }
 
 /** Whether a segment that costs this much from a place can be part of a path that is good enough. */
-type Fits = (place: Place, cost: number) => boolean;
+type Fits = (place: ChartPlace, cost: number) => boolean;
 
 /** The routers from which a node SID keeps to the constraints. */
 export interface Readers {
-  readonly places: () => Iterable<Place>;
-  readonly has: (place: Place) => boolean;
-  readonly leapFrom: (place: Place) => Leap | undefined;
+  readonly places: () => Iterable<ChartPlace>;
+  readonly has: (place: ChartPlace) => boolean;
+  readonly leapFrom: (place: ChartPlace) => Leap | undefined;
 }
 
-export class Question {
+export class PathQuestion {
   readonly chart: Chart;
-  readonly endpoint: Place;
+  readonly endpoint: ChartPlace;
 
   constructor(
     private readonly errand: Errand,
-    readonly demand: Demand,
+    readonly demand: PathDemand,
   ) {
     ({ chart: this.chart, endpoint: this.endpoint } = errand);
   }
@@ -128,13 +128,13 @@ export class Question {
   }
 
   /** One for each node SID of the router. */
-  readersOf(to: Place, fits: Fits): Readers[] {
+  readersOf(to: ChartPlace, fits: Fits): Readers[] {
     const { survey, chart, family } = this.errand;
     const sids = survey.nodeSidsOf(chart, to);
     return (family === 6 ? sids.toReversed() : sids).map((sid) => {
       const spans = this.spansTo(to, sid, fits);
-      const has = (place: Place): boolean => spans.has(place) && place !== to && !place.isLan;
-      const leapFrom = (from: Place): Leap | undefined => {
+      const has = (place: ChartPlace): boolean => spans.has(place) && place !== to && !place.isLan;
+      const leapFrom = (from: ChartPlace): Leap | undefined => {
         if (!has(from)) return undefined;
         const { cost, hops } = spans.get(from)!;
         const isFree = from === chart.head && hops === 1 && sid.isPopped;
@@ -145,11 +145,11 @@ export class Question {
   }
 
   /** The places for which all shortest paths of a tree keep to the constraints, with the root. */
-  spread(tree: Sweep, fits: Fits, takes: (arc: Arc) => boolean = () => true): Map<Place, Span> {
+  spread(tree: Sweep, fits: Fits, takes: (arc: Arc) => boolean = () => true): Map<ChartPlace, Span> {
     const { root, isBackward } = tree;
-    const back = (place: Place): Arc[] => (isBackward ? place.outgoing : place.incoming);
-    const spans = new Map<Place, Span>([[root, { cost: 0, hops: 0, arcs: [] }]]);
-    const open = new Map<Place, Span>();
+    const back = (place: ChartPlace): Arc[] => (isBackward ? place.outgoing : place.incoming);
+    const spans = new Map<ChartPlace, Span>([[root, { cost: 0, hops: 0, arcs: [] }]]);
+    const open = new Map<ChartPlace, Span>();
     for (const [near, before] of spans) {
       const onward = isBackward ? near.incoming : near.outgoing;
       this.chart.effort.spend(4 * onward.length);
@@ -193,7 +193,7 @@ export class Question {
   }
 
   /** Each router on the way must have a label for it, and a route that no border router draws away. */
-  private spansTo(to: Place, sid: NodeSid, fits: Fits): Map<Place, Span> {
+  private spansTo(to: ChartPlace, sid: NodeSid, fits: Fits): Map<ChartPlace, Span> {
     const { chart } = this;
     const tree = chart.tree(to, true);
     const rivals = sid.rivals.flatMap(({ id, extra }) => {

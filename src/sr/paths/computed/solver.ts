@@ -3,25 +3,25 @@ import { familyOf } from '../../../common/address.js';
 import type { Steps } from '../../../common/steps.js';
 import { nameOf } from '../../topology/elements.js';
 import type { ConstraintName, PathFailure } from '../types.js';
-import { constraintsOf, demandOf, type Constraint, type Vocabulary } from './constraints.js';
+import { constraintsOf, demandOf, type Constraint, type HeadTerms } from './constraints.js';
 import { culpritsAmong } from './culprits.js';
-import { Pairing, type Wanted } from './disjoint.js';
+import { Pairing, type WantedPath } from './disjoint.js';
 import { bestPath, isSpelled } from './least.js';
 import type { Computed, ComputedSegment, Objective, Solution } from './objective.js';
-import { arcsOf, compareItineraries, Question, SearchLimit, type Errand, type Itinerary } from './question.js';
-import type { Survey } from './survey.js';
+import { arcsOf, compareItineraries, PathQuestion, SearchLimit, type Errand, type Itinerary } from './question.js';
+import type { PathSurvey } from './survey.js';
 
 export interface PathRequest {
   readonly objective: Objective;
   readonly former: readonly ComputedSegment[] | undefined;
 }
 
-export interface BackupRequest extends PathRequest {
+interface BackupRequest extends PathRequest {
   /** Whether its former segments are to stay, if they can, beside this primary. */
   readonly standsIn: (primary: Solution) => boolean;
 }
 
-interface Prepared extends Wanted {
+interface Prepared extends WantedPath {
   readonly constraints: readonly Constraint[];
   readonly unknownNodes: readonly string[];
 }
@@ -59,8 +59,8 @@ export class Solver {
   private name: string;
 
   constructor(
-    private readonly survey: Survey,
-    private readonly vocabulary: Vocabulary,
+    private readonly survey: PathSurvey,
+    private readonly terms: HeadTerms,
     private readonly endpoint: string,
   ) {
     this.name = endpoint;
@@ -91,7 +91,7 @@ export class Solver {
     const { cost } = alone[0]!.path;
     const first = { ...solutionOf(path), metricAlone: path.cost > cost ? cost : undefined };
     if (backup.former && !(spare && isSpelled(spare, backup.former)) && backupRequest.standsIn(first))
-      spare = new Question(errand, backup.demand).retrace(backup.former, backup.demand.maxMetric) ?? spare;
+      spare = new PathQuestion(errand, backup.demand).retrace(backup.former, backup.demand.maxMetric) ?? spare;
     const second = spare
       ? { ...solutionOf(spare), isDisjoint: new Pairing(errand, type).areDisjoint(path, spare) }
       : yield* this.withoutBackup(backup, `${type}-disjoint from ${candidatePath}`, isCutShort);
@@ -105,7 +105,7 @@ export class Solver {
     const names = objective.excludeNodes ?? [];
     const routers = names.map((name) => this.survey.routerAt(name));
     const excluded = routers.filter((each) => typeof each !== 'string');
-    const constraints = constraintsOf(objective, excluded, this.vocabulary);
+    const constraints = constraintsOf(objective, excluded, this.terms);
     const unknownNodes = names.filter((_, at) => typeof routers[at] === 'string');
     return { constraints, demand: demandOf(constraints), former, unknownNodes };
   }
@@ -136,10 +136,10 @@ export class Solver {
     });
   }
 
-  private *search(errands: readonly Errand[], { demand, former }: Wanted): Steps<Found[]> {
+  private *search(errands: readonly Errand[], { demand, former }: WantedPath): Steps<Found[]> {
     const found: Found[] = [];
     for (const errand of errands) {
-      const path = yield* bestPath(new Question(errand, demand), former);
+      const path = yield* bestPath(new PathQuestion(errand, demand), former);
       if (path) found.push({ errand, path });
     }
     return found.sort((a, b) => compareItineraries(a.path, b.path));

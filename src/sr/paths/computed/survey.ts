@@ -11,7 +11,7 @@ import type { Directory } from '../directory.js';
 import { sharersOf } from '../rows.js';
 import type { Segment } from '../types.js';
 import { Chart, type Crossing } from './chart.js';
-import { Effort, type Place } from './sweep.js';
+import { Effort, type ChartPlace } from './sweep.js';
 
 const MOST_NAMED = 3;
 
@@ -39,12 +39,12 @@ const isPassedOn = ({ readvertised, routeType }: Originator): boolean =>
 
 const namesOf = (origins: readonly Originator[]): string[] => [...new Set(origins.map(({ vertex }) => nameOf(vertex)))];
 
-export class Survey {
+export class PathSurvey {
   readonly effort = new Effort();
   readonly facts: Fact[] = [];
   private readonly charts = new Map<Spf, Chart>();
   private readonly located = new Map<string, Located>();
-  private readonly sids = new Map<Place, readonly NodeSid[]>();
+  private readonly sids = new Map<ChartPlace, readonly NodeSid[]>();
 
   constructor(
     private readonly directory: Directory,
@@ -76,7 +76,7 @@ export class Survey {
   }
 
   /** At most one for each family. */
-  nodeSidsOf({ spf }: Chart, place: Place): readonly NodeSid[] {
+  nodeSidsOf({ spf }: Chart, place: ChartPlace): readonly NodeSid[] {
     const sids = this.sids.get(place) ?? this.consult(() => this.readNodeSids(spf, place));
     this.sids.set(place, sids);
     return sids;
@@ -133,7 +133,7 @@ export class Survey {
       : { fault: `is an anycast address, of ${names}` };
   }
 
-  private readNodeSids(spf: Spf, place: Place): NodeSid[] {
+  private readNodeSids(spf: Spf, place: ChartPlace): NodeSid[] {
     const { directory } = this;
     return ([4, 6] as const).flatMap((family) => {
       const follows = directory.network.spfsOf(shortestFor(family)).includes(spf);
@@ -144,7 +144,11 @@ export class Survey {
 }
 
 /** Undefined if some routers may send it through another level, area or IGP. */
-function nodeSidOf({ sid, origins }: Destination, { graph }: Spf, { vertex, srgbSize }: Place): NodeSid | undefined {
+function nodeSidOf(
+  { sid, origins }: Destination,
+  { graph }: Spf,
+  { vertex, srgbSize }: ChartPlace,
+): NodeSid | undefined {
   const own = origins.filter((origin) => origin.vertex === vertex && graph.includes(origin.report));
   const [first] = own.toSorted((a, b) => compareTypes(a, b) || a.metric - b.metric);
   if (!first || own.some(({ readvertised }) => readvertised)) return undefined;

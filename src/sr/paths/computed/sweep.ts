@@ -8,7 +8,7 @@ import { Heap } from '../../topology/heap.js';
 import type { Edge, Vertex } from '../../topology/index.js';
 
 /** A router or a LAN. */
-export interface Place {
+export interface ChartPlace {
   readonly index: number;
   readonly vertex: Vertex;
   readonly isLan: boolean;
@@ -19,8 +19,8 @@ export interface Place {
 }
 
 export interface Arc {
-  readonly from: Place;
-  readonly to: Place;
+  readonly from: ChartPlace;
+  readonly to: ChartPlace;
   readonly edge: Edge;
   readonly igp: number;
   readonly attributes: PathAttributes;
@@ -52,7 +52,7 @@ export class Effort {
 
 interface SweepOptions {
   readonly size: number;
-  readonly root: Place;
+  readonly root: ChartPlace;
   /** The distances are those to the root. */
   readonly isBackward: boolean;
   /** Infinity for one that is not to be taken. */
@@ -63,10 +63,10 @@ interface SweepOptions {
 }
 
 export class Sweep {
-  readonly root: Place;
+  readonly root: ChartPlace;
   readonly isBackward: boolean;
   private readonly distances: Float64Array;
-  private readonly queue = new Heap<Place>();
+  private readonly queue = new Heap<ChartPlace>();
 
   constructor(private readonly options: SweepOptions) {
     ({ root: this.root, isBackward: this.isBackward } = options);
@@ -76,13 +76,13 @@ export class Sweep {
   }
 
   /** Infinity if there is no path. */
-  distance(place: Place): number {
+  distance(place: ChartPlace): number {
     while (this.queue.least <= this.turnOf(place) && this.queue.least < Infinity) this.step();
     return this.known(place);
   }
 
   /** It may be too great for a place that the search has yet to get to. */
-  known({ index }: Place): number {
+  known({ index }: ChartPlace): number {
     return this.distances[index]!;
   }
 
@@ -98,7 +98,7 @@ export class Sweep {
     return distance < Infinity && near + this.options.lengthOf(arc) === distance;
   }
 
-  private turnOf(place: Place): number {
+  private turnOf(place: ChartPlace): number {
     return this.known(place) + (this.options.floor?.known(place) ?? 0);
   }
 
@@ -116,7 +116,7 @@ export class Sweep {
     this.options.effort.spend(arcs.length);
   }
 
-  private offer(place: Place, distance: number): void {
+  private offer(place: ChartPlace, distance: number): void {
     if (distance >= this.known(place)) return;
     this.distances[place.index] = distance;
     this.queue.push(this.turnOf(place), place);
