@@ -19,6 +19,8 @@ class Observer {
     this.member = this.domain.at(1);
     this.member.source.close();
     this.directory = this.member.plane.directory;
+    for (let name = 1; traits.tiLfa && name <= 11; name++)
+      for (const source of ['static', 'isis']) this.directory.setTiLfa(source, String(name), traits.tiLfa);
   }
 
   source(place) {
@@ -181,6 +183,7 @@ describe('a change of the topology', function () {
     ['links', { entropyCapable: true }, ['static'], COMMON],
     ['links, with MRT', MRT, ['l2'], COMMON],
     ['anything, in three scopes', { ...MRT, entropyCapable: true }, ['static', 'l1', 'l2'], [...COMMON, ...RARE]],
+    ['anything, with TI-LFA', { tiLfa: { nodeProtection: 1 } }, ['l1', 'l2'], [...COMMON, ...COMMON, ...RARE]],
     ['anything, in one scope', { entropyCapable: true }, ['l2'], [...COMMON, ...COMMON, ...RARE]],
   ]) {
     it(`property: gives what a fresh computation gives, for ${what}`, () => {

@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import fc from 'fast-check';
 import { ShortestPaths } from '#dist/sr/index.js';
 import { check } from '../support/property.js';
-import { hops, link, loopback, node } from './domain.js';
+import { Domain, hops, link, loopback, node } from './domain.js';
 import { networks } from './graphs.js';
 import { ANYCAST, isLan, RepairWorld } from './repair-world.js';
 import { AREA, BACKBONE, L1, L2, ScopedDomain } from './scopes.js';
@@ -317,6 +317,21 @@ describe('TI-LFA', () => {
       ['4'],
     );
     assert.deepEqual(after(relink({ metric: 1 })), ['3']);
+  });
+
+  it('pauses between its searches in a large network, and goes on where it was', () => {
+    const size = 300;
+    const { plane, paths } = new Domain(ring(size), undefined, 'isis').at(1);
+    plane.directory.setTiLfa('test', '0', NODE);
+    const { dependencies } = plane;
+    let pauses = 0;
+    while (dependencies.backlog > 0) {
+      const before = dependencies.backlog;
+      dependencies.run(1);
+      if (dependencies.backlog === before) pauses++;
+    }
+    assert.ok(pauses >= 5, `${pauses} pauses`);
+    for (let to = 3; to <= size / 2; to++) assert.equal(paths.labelBinding(16000 + to).repair.cost, size + 1 - to);
   });
 
   it('searches nothing for more prefixes, and leaves the others’ entries alone', () => {

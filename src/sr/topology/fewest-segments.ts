@@ -14,7 +14,7 @@ export interface CorridorLink<Node> {
  */
 export type KeepsTo<Node> = (reader: Node) => boolean;
 
-export interface Corridor<Node, Link extends CorridorLink<Node>> {
+interface Corridor<Node, Link extends CorridorLink<Node>> {
   /** A packet gets here without a segment. */
   isStart(node: Node): boolean;
   /** The last links of the wanted paths to a router. Their order breaks ties. */
@@ -27,7 +27,7 @@ export interface Corridor<Node, Link extends CorridorLink<Node>> {
 }
 
 /** One segment: the adjacency SID of `link` if there is one, or else the node SID of `to`. */
-export interface Leg<Node, Link> {
+export interface SegmentLeg<Node, Link> {
   /** Reads its label. */
   readonly from: Node;
   readonly to: Node;
@@ -35,38 +35,38 @@ export interface Leg<Node, Link> {
 }
 
 /** Segments that lead from a start to the router `to`. */
-export interface Encoding<Node, Link> {
+export interface Spelling<Node, Link> {
   readonly count: number;
   readonly to: Node;
   /** The last is the adjacency SID of this link. */
   readonly link?: Link;
   /** All but the last. */
-  readonly before?: Encoding<Node, Link>;
+  readonly before?: Spelling<Node, Link>;
 }
 
 const VISITS_A_STEP = 16384;
 
-export function legsOf<Node, Link>(encoding: Encoding<Node, Link>): Leg<Node, Link>[] {
-  const legs: Leg<Node, Link>[] = [];
+export function legsOf<Node, Link>(encoding: Spelling<Node, Link>): SegmentLeg<Node, Link>[] {
+  const legs: SegmentLeg<Node, Link>[] = [];
   for (let at = encoding; at.before; at = at.before) legs.push({ from: at.before.to, to: at.to, link: at.link });
   return legs.reverse();
 }
 
 export class FewestSegments<Node, Link extends CorridorLink<Node>> {
   private readonly starts = new Map<Node, readonly Node[]>();
-  private readonly encodings = new Map<Node, Encoding<Node, Link> | undefined>();
+  private readonly encodings = new Map<Node, Spelling<Node, Link> | undefined>();
   private visits = 0;
 
   constructor(private readonly corridor: Corridor<Node, Link>) {}
 
   /** Undefined if the SIDs do not suffice. Of equally few, node SIDs go before adjacencies, as they use every branch. */
-  to(node: Node): Encoding<Node, Link> | undefined {
+  to(node: Node): Spelling<Node, Link> | undefined {
     this.fill(this.encodings, node, (each) => this.encode(each));
     return this.encodings.get(node);
   }
 
   /** To a router that can read a prefix SID which ends at `ends`. That SID is not among them. */
-  toReader(ends: readonly Node[], keepsTo: KeepsTo<Node>): Encoding<Node, Link> | undefined {
+  toReader(ends: readonly Node[], keepsTo: KeepsTo<Node>): Spelling<Node, Link> | undefined {
     return this.search(ends, keepsTo, (reader) => this.to(reader));
   }
 
@@ -81,7 +81,7 @@ export class FewestSegments<Node, Link extends CorridorLink<Node>> {
     return starts.get(node)!;
   }
 
-  private encode(node: Node): Encoding<Node, Link> | undefined {
+  private encode(node: Node): Spelling<Node, Link> | undefined {
     const { corridor, encodings } = this;
     if (corridor.isStart(node)) return { count: 0, to: node };
     const keepsTo = corridor.nodeSidOf(node);
@@ -98,12 +98,12 @@ export class FewestSegments<Node, Link extends CorridorLink<Node>> {
   private search(
     ends: readonly Node[],
     keepsTo: KeepsTo<Node>,
-    encodingOf: (reader: Node) => Encoding<Node, Link> | undefined,
-  ): Encoding<Node, Link> | undefined {
+    encodingOf: (reader: Node) => Spelling<Node, Link> | undefined,
+  ): Spelling<Node, Link> | undefined {
     for (const end of ends) {
       for (const start of this.startsOf(end)) if (start !== end && keepsTo(start)) return { count: 0, to: start };
     }
-    let best: Encoding<Node, Link> | undefined;
+    let best: Spelling<Node, Link> | undefined;
     const readers = [...ends];
     const seen = new Set(ends);
     for (const reader of readers) {

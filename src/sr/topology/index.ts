@@ -8,7 +8,7 @@ export { adjacenciesIn, type SidAdjacency } from './adjacencies.js';
 export { VERTICES_A_STEP, type GraphChange } from './change.js';
 export { TopologyDatabase } from './database.js';
 export { linkKeyOf, PrefixReport, type Edge, type Scope, type Vertex } from './elements.js';
-export { FewestSegments, legsOf, type Corridor, type Encoding, type KeepsTo, type Leg } from './fewest-segments.js';
+export { FewestSegments, legsOf } from './fewest-segments.js';
 export { Network } from './network.js';
 export { ShortestPaths, union } from './shortest-paths.js';
 export { shortestFor, spfGraphsOf, type Calculation, type SpfGraph } from './spf-graph.js';

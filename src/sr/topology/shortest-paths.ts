@@ -11,6 +11,8 @@ export interface SearchOptions {
   readonly crossLans?: boolean;
   /** The distances are those to the root, without hops. */
   readonly backwards?: boolean;
+  /** Nobody asks for first hops, so none are kept. */
+  readonly withoutHops?: boolean;
   /** Its owner tells readers of each route that changes. Otherwise they are taken to have read the whole graph. */
   readonly tellsOfRoutes?: boolean;
 }
@@ -24,6 +26,7 @@ const compareHops = (a: Edge, b: Edge): number =>
 
 export class ShortestPaths {
   readonly usable: (edge: Edge) => boolean;
+  private readonly isHopless: boolean;
   private readonly distances: number[];
   /** Vertices with the same first hops share one array. */
   private readonly hops: (readonly Edge[])[];
@@ -38,6 +41,7 @@ export class ShortestPaths {
   ) {
     const size = graph.all.indexLimit;
     this.usable = options.usable ?? (() => true);
+    this.isHopless = options.backwards === true || options.withoutHops === true;
     this.distances = new Array<number>(size).fill(Infinity);
     this.hops = new Array<readonly Edge[]>(size).fill(NO_EDGES);
     this.distances[root.index] = 0;
@@ -71,20 +75,6 @@ export class ShortestPaths {
     return this.edgesInto(vertex);
   }
 
-  /** The edges of one shortest path, in order. */
-  pathTo(vertex: Vertex): Edge[] {
-    const path: Edge[] = [];
-    // Links of metric 0 can form a circle, so the walk back remembers where it has been.
-    const seen = new Set([vertex]);
-    for (let at = vertex; ;) {
-      const edge = this.lastHops(at).find((last) => !seen.has(last.from));
-      if (!edge) return at === this.root ? path.reverse() : [];
-      path.push(edge);
-      at = edge.from;
-      seen.add(at);
-    }
-  }
-
   /** Every vertex that forwards on some shortest path to one of `ends`, the root included. */
   forwardersTo(ends: readonly Vertex[]): Set<Vertex> {
     const forwarders = new Set(ends.flatMap((end) => this.lastHops(end)).map((edge) => edge.from));
@@ -105,7 +95,7 @@ export class ShortestPaths {
       this.hops.push(NO_EDGES);
     }
     const changed = this.mendDistances(relinked);
-    return changed && (this.options.backwards ? changed : this.mendHops(relinked, changed));
+    return changed && (this.isHopless ? changed : this.mendHops(relinked, changed));
   }
 
   private read(vertex: Vertex | undefined): void {
@@ -130,8 +120,10 @@ export class ShortestPaths {
     const distance = this.known(from) + this.graph.metricOf(edge);
     const known = this.known(to);
     if (distance > known) return;
-    const hops = this.options.backwards ? NO_EDGES : this.hopsThrough(edge);
-    this.hops[to.index] = distance === known ? merge(this.hops[to.index]!, hops) : hops;
+    if (!this.isHopless) {
+      const hops = this.hopsThrough(edge);
+      this.hops[to.index] = distance === known ? merge(this.hops[to.index]!, hops) : hops;
+    }
     if (distance === known) return;
     this.distances[to.index] = distance;
     queue.push(turnOf(to, distance), to);

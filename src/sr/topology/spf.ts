@@ -28,6 +28,7 @@ export class Spf {
   private readonly self: Vertex;
   /** Those that our routes come from. Some may be one search. */
   private readonly routing: Partial<Record<'agreed' | 'current' | Family, ShortestPaths>> = {};
+  private readonly avoidingSearches = new Map<ShortestPaths, Map<string, ShortestPaths>>();
   private readonly remoteSearches = new Map<Vertex, ShortestPaths>();
   private readonly backwardSearches = new Map<Vertex, ShortestPaths>();
 
@@ -66,6 +67,19 @@ export class Spf {
     return (this.routing[family] ??= this.searchFor(family));
   }
 
+  /**
+   * One of our own searches if some edges failed, without first hops. Under a `key` it is kept and mended, so `fails`
+   * must then read no attribute of a link.
+   */
+  avoiding(base: ShortestPaths, fails: (edge: Edge) => boolean, key?: string): ShortestPaths {
+    const searches = this.avoidingSearches.get(base) ?? new Map<string, ShortestPaths>();
+    const usable = (edge: Edge): boolean => base.usable(edge) && !fails(edge);
+    const known = key === undefined ? undefined : searches.get(key);
+    const search = known ?? new ShortestPaths(this.graph, this.self, { usable, withoutHops: true });
+    if (key !== undefined) this.avoidingSearches.set(base, searches.set(key, search));
+    return search;
+  }
+
   from(vertex: Vertex): ShortestPaths {
     return vertex === this.self ? this.current : this.kept(this.remoteSearches, vertex);
   }
@@ -89,7 +103,8 @@ export class Spf {
       if (!changed) return undefined;
       rerouted.push(...changed);
     }
-    for (const searches of [this.remoteSearches, this.backwardSearches]) {
+    const kept: Map<unknown, ShortestPaths>[] = [this.remoteSearches, this.backwardSearches];
+    for (const searches of [...kept, ...this.avoidingSearches.values()]) {
       for (const [key, search] of searches) if (!search.follow(relinked)) searches.delete(key);
     }
     return rerouted;

@@ -7,7 +7,7 @@ import {
   adjacenciesIn,
   type Edge,
   type Network,
-  ShortestPaths,
+  type ShortestPaths,
   type SidAdjacency,
   type Spf,
   type Vertex,
@@ -66,9 +66,7 @@ export class SpfAftermath implements Aftermath<Vertex, Crossing> {
   ) {
     this.network = inputs.network;
     this.fails = failure.test();
-    this.search = new ShortestPaths(spf.graph, this.network.self, {
-      usable: (edge) => base.usable(edge) && !this.fails(edge),
-    });
+    this.search = spf.avoiding(base, this.fails, failure.avoided.srlgs ? undefined : failure.key);
     this.distances = this.lazily(() => this.search);
     const { graph } = spf;
     const { self } = graph.all;

@@ -22,7 +22,7 @@ export class AssumedFailure {
     readonly avoided: Avoidance,
   ) {
     this.interfaces = links.map((link) => link.interface);
-    this.key = JSON.stringify([this.interfaces, avoided.neighbor?.index, avoided.srlgs]);
+    this.key = `${avoided.neighbor?.index} ${avoided.srlgs?.join()} ${this.interfaces.join('\0')}`;
   }
 
   /** The neighbour, and the LANs, each of which fails as a whole (RFC 5286 §3.3). Each scope may have its own name for one. */

@@ -11,9 +11,9 @@ import {
   joined,
   legsOf,
   type CorridorLink,
-  type Encoding,
+  type Spelling,
   type KeepsTo,
-  type Leg,
+  type SegmentLeg,
 } from '../../topology/fewest-segments.js';
 
 /** Bounds the memory of the lists that are kept for destinations with the same ends. */
@@ -62,7 +62,7 @@ export interface RepairList<Node, Link> {
   /** The neighbours that can be sent the packet. */
   readonly starts: readonly Node[];
   /** Each of the `starts` may read the first. */
-  readonly legs: readonly Leg<Node, Link>[];
+  readonly legs: readonly SegmentLeg<Node, Link>[];
   /** With that of the prefix. */
   readonly labels: number;
 }
@@ -146,7 +146,7 @@ export class PostConvergence<Node, Link extends CorridorLink<Node>> {
     return { starts: joined([best.to], starts.filter(serves)), legs: [], labels: last };
   }
 
-  private listOf(encoding: Encoding<Node, Link>, below: number): RepairList<Node, Link> {
+  private listOf(encoding: Spelling<Node, Link>, below: number): RepairList<Node, Link> {
     const legs = legsOf(encoding);
     const [first] = legs;
     const labels = legs.length + below;
