@@ -10,6 +10,10 @@ const bounds = (name, ranges) =>
     .map(([lower, upper]) => `<${name}>${leaf('lower-bound', lower)}${leaf('upper-bound', upper)}</${name}>`)
     .join('');
 const ALGORITHM = `<algorithm xmlns:c="${YANG}ietf-segment-routing-common">c:prefix-sid-algorithm-shortest-path</algorithm>`;
+const algorithmOf = (flexAlgo) =>
+  flexAlgo
+    ? `<algorithm xmlns:a="urn:sr-agent:yang:sr-agent-algorithms">a:flex-algo-${flexAlgo}</algorithm>`
+    : ALGORITHM;
 
 export const rfc = {
   wrap: (...parts) =>
@@ -21,8 +25,8 @@ export const rfc = {
     `<mapping-entry${operation(edit)}>${leaf('prefix', prefix)}${ALGORITHM}${leaf('start-sid', sid)}${leaf('range', range)}</mapping-entry>`,
   mappings: (...entries) =>
     `<bindings><mapping-server><policy><name>p</name><entries>${entries.join('')}</entries></policy></mapping-server></bindings>`,
-  connected: (prefix, sid, more = '') =>
-    `<bindings><connected-prefix-sid-map><connected-prefix-sid>${leaf('prefix', prefix)}${ALGORITHM}` +
+  connected: (prefix, sid, more = '', flexAlgo) =>
+    `<bindings><connected-prefix-sid-map><connected-prefix-sid>${leaf('prefix', prefix)}${algorithmOf(flexAlgo)}` +
     `${leaf('start-sid', sid)}${more}</connected-prefix-sid></connected-prefix-sid-map></bindings>`,
   blocks: 'routing/segment-routing/sr-mpls/label-blocks',
   sids: 'routing/segment-routing/sr-mpls/sid-db/sid',
