@@ -117,6 +117,8 @@ export class Readiness {
     };
     for (const [at, [node, engine]] of nodes.entries()) {
       note(node, sessions[at]!);
+      // Those paths may have made it join or leave one.
+      if (isCalm && node.flexAlgos.length > 0 && engine.igps.isFlooding) note(node, ['the news of its algorithms']);
       if (all ? missing.length < COUNTED : isCalm && missing.length === 0)
         note(node, [
           ...this.unknownSids(node, engine),

@@ -83,6 +83,23 @@ describe('the findings of sr-agent check', () => {
     ]);
   });
 
+  it('follows the SIDs of a flexible algorithm by its definition', async () => {
+    const router = (n, definition) => {
+      const config = JSON.parse(isisRouter(n, [1]));
+      const { bindings } =
+        config['ietf-routing:routing']['ietf-segment-routing:segment-routing']['ietf-segment-routing-mpls:sr-mpls'];
+      const sids = bindings['connected-prefix-sid-map']['connected-prefix-sid'];
+      sids.push({ ...sids[0], algorithm: 'sr-agent-algorithms:flex-algo-128', 'start-sid': 100 + n });
+      config['sr-agent-igp:igp']['flex-algo'] = [{ algorithm: 128, definition }];
+      return JSON.stringify(config, undefined, 1);
+    };
+    const kindsWith = async (definition) =>
+      (await check([router(1, definition), router(2)])).map((each) => each.split(' ')[0]);
+    assert.deepEqual(await kindsWith({}), []);
+    assert.deepEqual(await kindsWith({ 'metric-type': 'te' }), ['broken-label-path']);
+    assert.ok((await kindsWith(undefined)).includes('flex-algo-mismatch'));
+  });
+
   it('judges ids, flags and blocks, also if no file allows transit', async () => {
     const common = { transit: false, anycast: true, systemId: 1 };
     assert.deepEqual(await check([isisRouter(1, [], common), isisRouter(2, [], { ...common, srgb: [20000, 27999] })]), [

@@ -7,7 +7,7 @@ import { call, list } from '../oam/support.js';
 import { fixture, starter } from '../support/node.js';
 import { rfc, rows } from '../support/sr-xml.js';
 import { until } from '../support/until.js';
-import { settings } from './xml.js';
+import { isis, settings } from './xml.js';
 
 const FLEX_ALGO = 'igp/instances/instance/flex-algos/flex-algo';
 const flexAlgo = (algorithm, content) =>
@@ -122,6 +122,15 @@ describe('the lab of flexible algorithms', function () {
     await until(async () => assert.equal(await trace(lab, 'A', 'D', 128), 'BD'));
     await a.editConfig(flexAlgo(128, '<participate>false</participate><definition/>'));
     assert.deepEqual(await next(), ['128', 'not-configured', undefined]);
+  });
+
+  it('says so when it has a SID of an algorithm that is not configured, or segment routing is off', async () => {
+    const e = await lab.client('E');
+    await e.editConfig(rfc.wrap(rfc.connected(`${lab.node('E').routerId}/32`, 3004, '', 130)));
+    assert.equal((await standingOf(lab, 'E', 130)).reason, 'not-configured');
+    await e.editConfig(isis.instance(isis.sr().replace('true', 'false'), 'isis'));
+    assert.equal((await standingOf(lab, 'E', 129)).reason, 'segment-routing-off');
+    await until(async () => assert.equal((await standingOf(lab, 'A', 129)).participant.length, 3));
   });
 
   it('refuses what cannot work', async () => {

@@ -5,6 +5,7 @@ import { MOST_FLEX_ALGOS } from '../../igp/index.js';
 import { isFlexible } from '../../sr/sids/binding.js';
 import { groupsOf, LAST_AFFINITY } from '../../sr/topology/affinities.js';
 import type { FlexAlgoDefinition } from '../../sr/topology/attributes.js';
+import { objectionTo } from '../../sr/topology/flex-algo.js';
 import type { Caveats } from './caveats.js';
 import type { LabNetwork, LabRouter } from './members.js';
 import { defined, type WrittenSettings } from './nodes.js';
@@ -95,11 +96,9 @@ function sidsOf(member: LabRouter, algorithm: number, own: NodePrefixes, caveats
 }
 
 function isWritable(definition: FlexAlgoDefinition): boolean {
-  const { metricType, calculationType, flags, unknownSubTlvs, excludeSrlgs = [] } = definition;
   const masks = [definition.excludeAny, definition.includeAny, definition.includeAll];
-  const isKnown = metricType in METRIC_TYPES && calculationType === 0 && !flags?.unknown.length && !unknownSubTlvs;
   const fits = masks.every((mask) => groupsOf(mask ?? []).every((bit) => bit <= LAST_AFFINITY));
-  return isKnown && fits && excludeSrlgs.length <= MOST_SRLGS;
+  return !objectionTo(definition) && fits && (definition.excludeSrlgs?.length ?? 0) <= MOST_SRLGS;
 }
 
 function settingsOf(definition: FlexAlgoDefinition): WrittenSettings {
