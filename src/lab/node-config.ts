@@ -1,7 +1,6 @@
 /** The configuration that makes a node part of its lab, as RFC 7951 data. */
 import { familyOf, formatPrefix, parsePrefix, type Family } from '../common/address.js';
 import { lengthOf } from '../common/prefix.js';
-import { identityOfAlgorithm } from '../models/sids/algorithms.js';
 import { lastLabel, type LabelBlock } from '../sr/sids/label-block.js';
 import type { ForAll } from '../yang/index.js';
 import type { LabEdit, LabPart } from './data.js';
@@ -18,6 +17,7 @@ type FarEnd = LabPart<'/ietf-interfaces:interfaces/interface/sr-agent-links:link
 type AdjacencySid = LabPart<`${TopologyPath}/local-node/link/segment-routing/adjacency-sid/adj-sids`>;
 type LocalLink = LabPart<`${TopologyPath}/local-node/link`>;
 type RemoteLink = LabPart<`${TopologyPath}/node/link`>;
+type ConnectedSid = LabPart<`${SrMplsPath}/bindings/connected-prefix-sid-map/connected-prefix-sid`>;
 type DraftInterface = LabPart<`${DraftSrPath}/interfaces/interface`>;
 type Bounds = Pick<
   LabPart<
@@ -29,6 +29,7 @@ type Bounds = Pick<
   'lower-bound' | 'upper-bound'
 >;
 
+const SHORTEST_PATH = 'ietf-segment-routing-common:prefix-sid-algorithm-shortest-path';
 export const MAPPING_POLICY = 'lab';
 
 export function nodeConfig(lab: LabPlan, node: NodePlan): LabEdit<'rfc' | 'draft'> {
@@ -101,19 +102,18 @@ function sidsOf({ flexAlgos }: NodePlan, { prefix, index }: Loopback): [algorith
 
 function rfcRouting(node: NodePlan, mappings: readonly MappingPlan[]): LabEdit<'rfc'> {
   const sids = node.prefixes.flatMap((each) =>
-    sidsOf(node, each).map(
-      ([algorithm, index]): LabPart<`${SrMplsPath}/bindings/connected-prefix-sid-map/connected-prefix-sid`> => ({
-        prefix: each.prefix,
-        algorithm: identityOfAlgorithm(algorithm),
-        'start-sid': index,
-        'last-hop-behavior': each.lastHop,
-      }),
-    ),
+    sidsOf(node, each).map(([algorithm, index]): ConnectedSid => ({
+      prefix: each.prefix,
+      algorithm:
+        algorithm === 0 ? SHORTEST_PATH : (`sr-agent-algorithms:flex-algo-${algorithm}` as ConnectedSid['algorithm']),
+      'start-sid': index,
+      'last-hop-behavior': each.lastHop,
+    })),
   );
   const entries = mappings.map(
     ({ prefix, index, range }): LabPart<`${SrMplsPath}/bindings/mapping-server/policy/entries/mapping-entry`> => ({
       prefix,
-      algorithm: identityOfAlgorithm(0),
+      algorithm: SHORTEST_PATH,
       'start-sid': index,
       range,
     }),

@@ -49,7 +49,7 @@ describe('a view as a lab file', () => {
   it('says what it cannot keep, and what the node does not see', () => {
     const changes = {
       A: { srlb: block(16000, 16099), links: [{ to: 'B', metric: 0, adjacencySids: [{ label: 16001 }] }] },
-      B: ({ sids }) => ({ sids: [...sids, prefixSid('192.0.2.2/32', 102, { algorithm: 128 })], algorithms: [0, 128] }),
+      B: ({ sids }) => ({ sids: [...sids, prefixSid('192.0.2.2/32', 102, { algorithm: 128 })], algorithms: [0] }),
       L: { local: true, overload: true, sids: [] },
     };
     const { caveats, text, plan } = written(scopeOf('A-B B-L', changes), {}, { blind: ['level-1 has no adjacency'] });

@@ -67,6 +67,27 @@ describe('agents with BGP-LS', () => {
     assert.deepEqual([(await heardSids(inside)).length, (await heardSids(outside)).length], [0, 2]);
   });
 
+  it('carry the flexible algorithms of the speaker itself', async () => {
+    const port = await freePort();
+    const sent = [{ address: 'L', port, 'remote-as': 65000, send: true }];
+    const lab = await start.lab(`
+      igp: isis
+      flex-algos: { 128: { priority: 200 } }
+      node-defaults: { config: '${NO_HOLD}' }
+      nodes:
+        A: { bgp-ls: ${JSON.stringify({ 'local-as': 65000, listen: { port }, neighbor: sent })} }
+        B: { flex-algos: { 128: { definition: { metric-type: te } } } }
+        L: { bgp-ls: ${neighbor({ address: 'A', port })}, flex-algos: false }
+      links: [[A, B]]`);
+    const listener = await lab.client('L');
+    await until(async () => {
+      const { data } = await listener.rpc('<get-lab xmlns="urn:sr-agent:yang:sr-agent-audit"/>');
+      const { 'flex-algos': definitions, nodes } = JSON.parse(data.lab);
+      assert.deepEqual(definitions, { 128: { priority: 200 } });
+      assert.deepEqual(nodes.A['flex-algos'], { 128: { sids: { [`${lab.node('A').routerId}/32`]: 1001 } } });
+    });
+  });
+
   it('hide a password from a user who may only read, and refuse what cannot work', async () => {
     const node = await start.node({ config: bgpLs({}, { address: '127.0.0.2', enabled: false, password: 'secret' }) });
     const neighborFor = async (client) => (await rows(client, 'bgp-ls/neighbor'))[0];

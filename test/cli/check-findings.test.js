@@ -97,6 +97,8 @@ describe('the findings of sr-agent check', () => {
       (await check([router(1, definition), router(2)])).map((each) => each.split(' ')[0]);
     assert.deepEqual(await kindsWith({}), []);
     assert.deepEqual(await kindsWith({ 'metric-type': 'te' }), ['broken-label-path']);
+    const astray = router(1).replace('"algorithm": 128', '"algorithm": 129, "definition": {}');
+    assert.match((await check([astray, isisRouter(2, [1])])).join(), /^unlisted-algorithm r1/);
     assert.ok((await kindsWith(undefined)).includes('flex-algo-mismatch'));
   });
 

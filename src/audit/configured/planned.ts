@@ -30,7 +30,7 @@ export interface PlannedInstance {
 export interface PlannedRouter {
   /** Unique among those that are judged together. */
   readonly id: string;
-  /** With all of its prefix SIDs and its label blocks, whether or not it advertises them. */
+  /** With its label blocks and all prefix SIDs but those of flexible algorithms, whether or not it advertises them. */
   readonly self: LearnedRouter;
   readonly instances: readonly PlannedInstance[];
   readonly topology: ViewSource | undefined;

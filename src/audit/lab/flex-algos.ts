@@ -27,10 +27,9 @@ const definitionsOf = ({ reports }: LabRouter): FlexAlgoDefinition[] =>
 const algorithmsOf = ({ reports }: LabRouter): number[] =>
   reports.flatMap(({ router }) => router.algorithms ?? []).filter(isFlexible);
 
-/** `members` are those that have segment routing. */
 export function* flexAlgosOf(
-  { igp }: LabNetwork,
-  members: readonly LabRouter[],
+  { igp, members }: LabNetwork,
+  hasSids: (member: LabRouter) => boolean,
   holdings: ReadonlyMap<LabRouter, NodePrefixes>,
   caveats: Caveats,
 ): Steps<WrittenFlexAlgos> {
@@ -47,13 +46,15 @@ export function* flexAlgosOf(
   }
   const ofNodes = new Map<LabRouter, WrittenSettings>();
   const write = (member: LabRouter): void => {
-    const entries = Array.from(usual, ([algorithm, shared]) => {
-      const sids = sidsOf(member, algorithm, holdings.get(member)!, caveats);
-      return [algorithm, choiceOf(member, algorithm, shared, sids, caveats)];
-    });
-    ofNodes.set(member, Object.fromEntries(entries) as WrittenSettings);
+    const kept = hasSids(member) ? algorithmsOf(member).filter((algorithm) => usual.has(algorithm)) : [];
+    const sids = sidsOf(member, kept, holdings.get(member)!, caveats);
+    const entries = Array.from(hasSids(member) ? usual : [], ([algorithm, shared]) => [
+      algorithm,
+      choiceOf(member, algorithm, shared, sids.get(algorithm), caveats),
+    ]);
+    if (entries.length > 0) ofNodes.set(member, Object.fromEntries(entries) as WrittenSettings);
   };
-  if (usual.size > 0) yield* each(members, write, 4);
+  yield* each(members, write, 4);
   return { algorithms: Object.fromEntries(usual), ofNodes };
 }
 
@@ -61,7 +62,7 @@ function choiceOf(
   member: LabRouter,
   algorithm: number,
   shared: WrittenSettings,
-  sids: WrittenSettings,
+  sids: WrittenSettings | undefined,
   caveats: Caveats,
 ): WrittenSettings | false {
   const scopes = member.reports.map(({ router }) => ({
@@ -80,17 +81,26 @@ function choiceOf(
   return defined({
     participate: participates ? undefined : false,
     definition: same(definition, shared) ? undefined : definition,
-    sids: participates ? sids : undefined,
+    sids,
   });
 }
 
-function sidsOf(member: LabRouter, algorithm: number, own: NodePrefixes, caveats: Caveats): WrittenSettings {
-  const sids: WrittenSettings = {};
-  for (const sid of member.reports.flatMap(({ router }) => router.sids)) {
-    if (sid.algorithm !== algorithm || sid.type !== 'prefix-sid') continue;
-    if (own.prefixes.has(sid.target)) sids[sid.target] ??= sid.sid;
-    else if (!own.passedOn.has(sid.target) && !sid.readvertised)
-      caveats.add(`SIDs of algorithm ${algorithm} are left out`, `${sid.target} of ${member.name}`);
+/** By algorithm, and then by prefix. */
+function sidsOf(
+  member: LabRouter,
+  algorithms: readonly number[],
+  own: NodePrefixes,
+  caveats: Caveats,
+): Map<number, WrittenSettings> {
+  const sids = new Map(algorithms.map((algorithm): [number, WrittenSettings] => [algorithm, {}]));
+  for (const { router } of member.reports) {
+    for (const { algorithm, type, target, sid, readvertised } of router.sids) {
+      if (!isFlexible(algorithm) || type !== 'prefix-sid') continue;
+      const kept = sids.get(algorithm);
+      if (kept && own.prefixes.has(target)) kept[target] ??= sid;
+      else if (!kept || !(own.passedOn.has(target) || readvertised))
+        caveats.add(`SIDs of algorithm ${algorithm} are left out`, `${target} of ${member.name}`);
+    }
   }
   return sids;
 }

@@ -61,8 +61,7 @@ export function* labOf(view: NetworkView): Steps<LearnedLab> {
 
   const holdings = yield* holdingsOf(view, network, caveats);
   const nodes = yield* nodesOf(network, wires, blocks, holdings, caveats);
-  const withSids = members.filter((member) => blocks.get(member));
-  const flexAlgos = yield* flexAlgosOf(network, withSids, holdings, caveats);
+  const flexAlgos = yield* flexAlgosOf(network, (member) => blocks.get(member) !== undefined, holdings, caveats);
   for (const [at, member] of members.entries()) nodes[at]!['flex-algos'] = flexAlgos.ofNodes.get(member);
   const namer = wireNamer(network);
   const written: WrittenSettings[] = [];

@@ -5,7 +5,7 @@ import { each, type Steps } from '../../common/steps.js';
 import { same } from '../../common/same.js';
 import { ALGORITHMS, globalAdjacencySids, type LearnedLink, type LearnedRouter } from '../../igp/index.js';
 import type { Directory } from '../../sr/paths/directory.js';
-import { isPrefix, targetAt, type SidBinding } from '../../sr/sids/binding.js';
+import { isFlexible, isPrefix, targetAt, type SidBinding } from '../../sr/sids/binding.js';
 import type { LabelBlock } from '../../sr/sids/label-block.js';
 import { runsOf } from '../../sr/sids/run.js';
 import { configuredAttributes } from '../../sr/topology/attributes.js';
@@ -44,7 +44,8 @@ export class ConfiguredRouters {
     const { sids, topology } = context;
     sids.ownChanged.on((changes) => {
       for (const { key, binding } of changes) {
-        const isOurs = binding?.type === 'prefix-sid' && isPrefix(binding.target);
+        // Only an IGP has flexible algorithms, and it speaks for their SIDs.
+        const isOurs = binding?.type === 'prefix-sid' && isPrefix(binding.target) && !isFlexible(binding.algorithm);
         if (isOurs || this.prefixSids.has(key)) this.owned.invalidate();
         put(this.prefixSids, key, isOurs ? binding : undefined);
       }

@@ -15,7 +15,7 @@ import { flexAlgoSettingsOf } from './segment-routing.js';
 import type { FlexAlgoStanding, FlexAlgoStatus, NamedRouter } from './status.js';
 
 /** An instance that runs. */
-export interface FlexAlgoHost {
+interface FlexAlgoHost {
   readonly self: NamedRouter;
   /** Its levels or areas, and whether it advertises segment routing in each. */
   readonly scopes: ReadonlyMap<string, boolean>;

@@ -1,7 +1,8 @@
 /** What an instance would advertise if all of its interfaces worked. */
 import type { PlannedInstance, PlannedInterface } from '../../audit/index.js';
 import { algorithmsIn, isHost, nodeFlagsOf, nodeInScope, prefixesOf, scopeOf } from '../../igp/index.js';
-import type { IsisConfig, LearnedRouter, LearnedSid, OspfConfig } from '../../igp/index.js';
+import type { IsisConfig, LearnedRouter, LearnedSid, LocalPrefixSid, OspfConfig } from '../../igp/index.js';
+import { isFlexible } from '../../sr/sids/binding.js';
 import { configuredAttributes } from '../../sr/topology/attributes.js';
 import type { AdvertisedPrefix } from '../../sr/topology/types.js';
 import type { InstanceContext } from './context.js';
@@ -36,6 +37,12 @@ function routerIn(
   const settings = flexAlgoSettingsOf(context, instance);
   const participation = { [scope]: settings.algorithms.map((algorithm) => ({ algorithm, prefixMetric: false })) };
   const { hostname: name, sr } = nodeInScope(localNodeOf(context, intent, false, { settings, participation }), scope);
+  // One that no instance would advertise is here, so that the audit tells of it.
+  const isAstray = ({ algorithm }: LocalPrefixSid): boolean =>
+    isFlexible(algorithm) &&
+    !context.settings.flexAlgos?.some((each) => each.algorithm === algorithm && each.participate);
+  const sidsOf = (prefix: string): LocalPrefixSid[] =>
+    sr ? [...sr.sidsOf(prefix), ...context.ownSids.sidsOf(prefix).filter(isAstray)] : [];
   const metrics = new Map(Array.from(sr ? context.ownSids.hosts() : [], (prefix) => [prefix, 0]));
   for (const iface of interfaces) {
     const metric = metricsOf(iface).get(scope);
@@ -43,7 +50,7 @@ function routerIn(
   }
   const [prefixes, sids, nodeFlags] = [[] as AdvertisedPrefix[], [] as LearnedSid[], nodeFlagsOf(interfaces)];
   for (const [target, metric] of metrics) {
-    const own = (sr?.sidsOf(target) ?? []).map(({ index: sid, node, ...flags }): LearnedSid => {
+    const own = sidsOf(target).map(({ index: sid, node, ...flags }): LearnedSid => {
       return {
         ...flags,
         target,
