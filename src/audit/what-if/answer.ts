@@ -51,7 +51,7 @@ export interface MissingRepair {
  */
 export type RepairMeans = 'equal-cost' | 'lfa' | 'ti-lfa' | 'ti-lfa-possible';
 
-export interface RouterRepair extends MissingRepair {
+interface RouterRepair extends MissingRepair {
   readonly kind: RepairMeans;
 }
 

@@ -2,7 +2,7 @@
 import type { NoRepairReason, RepairKind, RepairOutcome } from '../labels/index.js';
 import type { LabelBinding } from './types.js';
 
-export interface RepairCoverage extends Pick<RepairOutcome, 'instance' | 'scope' | 'algorithm'> {
+interface RepairCoverage extends Pick<RepairOutcome, 'instance' | 'scope' | 'algorithm'> {
   readonly type: 'prefix' | 'adjacency';
   total: number;
   /** Each that has a repair counts in `link`, and in the other two if it avoids that as well. */

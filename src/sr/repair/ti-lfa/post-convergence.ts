@@ -67,7 +67,7 @@ export interface RepairList<Node, Link> {
   readonly labels: number;
 }
 
-export type NoRepairList = Extract<NoRepairReason, 'no-path' | 'no-label' | 'no-sid'>;
+type NoRepairList = Extract<NoRepairReason, 'no-path' | 'no-label' | 'no-sid'>;
 
 export class PostConvergence<Node, Link extends CorridorLink<Node>> {
   private readonly segments: FewestSegments<Node, Link>;
