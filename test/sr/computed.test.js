@@ -16,16 +16,20 @@ import { hops, loopback, node, SRGB } from './domain.js';
 import { routerId } from './graphs.js';
 
 const CASES = 60 * Number(process.env.FUZZ_SCALE ?? 1);
+const FIRST_SEED = CASES * Number(process.env.FUZZ_SEED ?? 0);
 
-function randomDomain(random, size) {
-  const maybe = (one, value) => (random(one) === 0 ? value : undefined);
-  const te = () => ({
+function randomTe(random) {
+  return {
     teMetric: random(4) > 0 ? 1 + random(9) : undefined,
     minDelay: random(8) > 0 ? 1 + random(9) : undefined,
     affinities: [random(8), random(2)],
-    srlgs: maybe(3, [1 + random(2)]),
-    noSid: maybe(8, true),
-  });
+    srlgs: random(3) === 0 ? [1 + random(2)] : undefined,
+  };
+}
+
+function randomDomain(random, size) {
+  const maybe = (one, value) => (random(one) === 0 ? value : undefined);
+  const te = () => ({ ...randomTe(random), noSid: maybe(8, true) });
   const row = (a, b, metric = 1 + random(3)) => [a, b, metric, maybe(5, 1 + random(3)) ?? metric, te()];
   const rows = Array.from({ length: size - 1 }, (_, at) => row(at + 2, Math.max(1, at + 1 - random(2))));
   for (let more = 2 + random(size); more > 0; more--) {
@@ -116,7 +120,7 @@ function checkBlame(domain, endpoint, objective, { constraints }) {
 }
 
 function eachCase(first, check) {
-  for (let seed = first; seed < first + CASES; seed++) {
+  for (let seed = FIRST_SEED + first; seed < FIRST_SEED + first + CASES; seed++) {
     const random = seeded(7919 * seed);
     const size = 4 + random(4);
     try {
@@ -134,6 +138,30 @@ function relink(domain, from, to, change) {
   domain.at(1).source.setRouter(String(from), { ...router, local: from === 1 });
 }
 
+/** Gives about half of the links a new value of one attribute. */
+function retune(domain, random) {
+  const kind = ['teMetric', 'minDelay', 'affinities', 'srlgs'][random(4)];
+  for (const link of domain.links.filter(({ id }) => id !== 'lan' && random(2) === 0)) {
+    link[kind] = randomTe(random)[kind];
+    const router = domain.routers.get(link.from);
+    const own = router.links[link.interface];
+    const te = { 'sr-policy': { ...own.te['sr-policy'], [kind]: link[kind] } };
+    router.links = router.links.with(link.interface, { ...own, te });
+    domain.at(1).source.setRouter(String(link.from), { ...router, local: link.from === 1 });
+  }
+  domain.at(1).settle();
+}
+
+const grid = (side) =>
+  Array.from({ length: side * side }, (_, at) => at + 1).flatMap((at) => [
+    ...(at % side > 0 ? [[at, at + 1, 1]] : []),
+    ...(at + side <= side * side ? [[at, at + side, 1]] : []),
+  ]);
+
+/** Each router has a link to all of the next layer. */
+const fabric = (...layers) =>
+  layers.slice(1).flatMap((layer, at) => layer.flatMap((b) => layers[at].map((a) => [a, b, 1])));
+
 const ring = (...metrics) => metrics.map((metric, at) => [at + 1, ((at + 1) % metrics.length) + 1, metric]);
 const BACKUP = { disjointFrom: { candidatePath: 'main', type: 'link' } };
 
@@ -145,7 +173,9 @@ describe('computed paths', () => {
         const endpoint = round % 2 ? size : 2 + random(size - 1);
         const objective =
           round % 3 ? randomObjective(random, size, endpoint) : { metric: 'te', maxDepth: 1 + random(2) };
-        const result = compute(domain.at(1), endpoint, { main: objective });
+        compute(domain.at(1), endpoint, { main: objective });
+        if (round % 4 === 1) retune(domain, random);
+        const result = resultOf(domain.at(1), 'main');
         const [best] = allLists(domain, endpoint, objective);
         assert.deepEqual(follow(domain, endpoint, 'main', objective)?.score, best?.score);
         if (!best) checkBlame(domain, endpoint, objective, result);
@@ -165,7 +195,9 @@ describe('computed paths', () => {
         const main = random(2) ? { metric: 'te' } : randomObjective(random, size, endpoint);
         const spare = random(2) ? main : randomObjective(random, size, endpoint);
         const disjointFrom = { candidatePath: 'main', type };
-        const result = compute(domain.at(1), endpoint, { main, spare: { ...spare, disjointFrom } });
+        compute(domain.at(1), endpoint, { main, spare: { ...spare, disjointFrom } });
+        if (random(2) === 0) retune(domain, random);
+        const result = resultOf(domain.at(1), 'main');
         const [mains, spares] = [main, spare].map((objective) => allLists(domain, endpoint, objective));
         const bits = [...new Set(risksOf(domain.links, type, endpoint))];
         const maskOf = ({ links }) =>
@@ -297,12 +329,53 @@ describe('computed paths', () => {
 
   it('find a way past a router in a mesh with too many best paths to go through', () => {
     const SIDE = 18;
-    const rows = Array.from({ length: SIDE * SIDE }, (_, at) => at + 1).flatMap((at) => [
-      ...(at % SIDE > 0 ? [[at, at + 1, 1]] : []),
-      ...(at + SIDE <= SIDE * SIDE ? [[at, at + SIDE, 1]] : []),
-    ]);
-    const { metric, segments } = compute(domainOf(rows).at(1), SIDE * SIDE, { main: { excludeNodes: ['150'] } });
+    const { metric, segments } = compute(domainOf(grid(SIDE)).at(1), SIDE * SIDE, { main: { excludeNodes: ['150'] } });
     assert.deepEqual([metric, segments.length], [2 * (SIDE - 1), 2]);
+  });
+
+  it('find a disjoint pair where there are too many equal-cost paths to try', () => {
+    const layers = Array.from({ length: 6 }, (_, at) => [2, 3, 4].map((first) => first + 3 * at));
+    for (const [rows, endpoint, least] of [
+      [grid(6), 36, 10],
+      [fabric([1], ...layers, [20]), 20, 7],
+    ]) {
+      const domain = domainOf(rows);
+      for (const type of ['link', 'node']) {
+        compute(domain.at(1), endpoint, { main: {}, spare: { disjointFrom: { candidatePath: 'main', type } } });
+        const [main, spare] = ['main', 'spare'].map((name) => follow(domain, endpoint, name, {}));
+        assert.deepEqual([main.score[0], spare?.score[0]], [least, least]);
+        const taken = new Set(risksOf(main.links, type, endpoint));
+        assert.ok(!risksOf(spare.links, type, endpoint).some((risk) => taken.has(risk)));
+      }
+    }
+  });
+
+  it('keep a pair when another becomes just as good', () => {
+    for (const [near, far] of [
+      [2, 3],
+      [3, 2],
+    ]) {
+      const domain = domainOf(fabric([1], [2, 3], [4]));
+      relink(domain, far, 4, { metric: 2 });
+      const head = domain.at(1);
+      compute(head, 4, { main: {}, spare: BACKUP });
+      relink(domain, far, 4, { metric: 1 });
+      head.settle();
+      assert.deepEqual(resultOf(head, 'main').hops, [String(near), '4']);
+    }
+  });
+
+  it('are not computed again for an attribute that they do not heed', () => {
+    const domain = domainOf(ring(1, 1, 1, 1).map((row) => [...row, 1, { minDelay: row[0] }]));
+    const { plane } = domain.at(1);
+    for (const metric of ['igp', 'te', 'delay']) plane.policies.set(metric, dynamicPolicy(3, { main: { metric } }));
+    plane.settle();
+    const [computed, setComputed] = [[], plane.paths.setComputed.bind(plane.paths)];
+    plane.paths.setComputed = (id, spec) => (computed.push(id), setComputed(id, spec));
+    relink(domain, 2, 3, { te: { 'sr-policy': { minDelay: 50 } } });
+    plane.settle();
+    assert.deepEqual(computed, [pathId('delay', 'main')]);
+    assert.deepEqual(plane.computed.of(pathId('delay', 'main')).result.hops, ['4', '3']);
   });
 
   it('tell each new cause once', () => {

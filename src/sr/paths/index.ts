@@ -91,8 +91,9 @@ export class ControlPlane {
     const wake = (): void => this.wake();
     const dependencies = (this.dependencies = new DependencyGraph(wake));
     const directory = (this.directory = new Directory(dependencies, sids, inputs.segments, {
-      networkChanged: () => {
-        this.computed.invalidate();
+      networkChanged: (isRetuned) => {
+        if (isRetuned) this.computed.retune();
+        else this.computed.invalidate();
         this.topologyChanged();
       },
       prefixChanged: (prefix) => {

@@ -10,7 +10,8 @@ import type { AdjacencySid, LinkName, LinkNames } from '../topology/types.js';
 import { Derivations, TrackedInputs, type DependencyGraph } from './dependencies.js';
 
 export interface DirectoryListener {
-  networkChanged(): void;
+  /** `isRetuned`: links have other attributes, and nothing else is new. */
+  networkChanged(isRetuned?: boolean): void;
   /** Who has the prefix changed. */
   prefixChanged(prefix: string): void;
 }
@@ -57,7 +58,7 @@ export abstract class NetworkDirectory {
     this.follower = new Derivations(dependencies, () => (this.update(), true));
     this.topology = new TopologyDatabase(
       {
-        graphChanged: () => this.graphChanged(),
+        graphChanged: (isRetuned) => this.graphChanged(isRetuned),
         prefixChanged: (prefix, report) => this.prefixChanged(prefix, report),
       },
       {
@@ -247,9 +248,9 @@ export abstract class NetworkDirectory {
     this.algorithmsChanged();
   }
 
-  private graphChanged(): void {
+  private graphChanged(isRetuned?: boolean): void {
     this.follower.touch();
-    this.listener.networkChanged();
+    this.listener.networkChanged(isRetuned);
   }
 
   private networkChanged(): void {

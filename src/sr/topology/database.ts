@@ -24,7 +24,8 @@ import { compareTypes } from './route-types.js';
 import type { AdvertisedPrefix, Protocol, RouterUpdate, TopologyLink, TopologySource } from './types.js';
 
 export interface TopologyListener {
-  graphChanged(): void;
+  /** `isRetuned`: links have other attributes, and nothing else is new. */
+  graphChanged(isRetuned?: boolean): void;
   prefixChanged(prefix: string, report: Report): void;
 }
 
@@ -133,8 +134,9 @@ export class TopologyDatabase {
     const [hasAttributes, hasLinks] = [known && same(known.attributes, attributes), same(report.links, links)];
     if (!attributes.local) this.setAlgorithms(report, algorithms, flexAlgos);
     if (hasAttributes && hasLinks) return;
+    const isRetuned = !hasLinks && differOnlyInTe(report.links, links);
     if (!hasLinks) {
-      if (differOnlyInTe(report.links, links)) this.live.linksRetuned(report, links);
+      if (isRetuned) this.live.linksRetuned(report, links);
       else this.live.linksChanged(report, changedEnds(report.links, links));
       report.setLinks(links);
     }
@@ -145,7 +147,7 @@ export class TopologyDatabase {
     }
     scope.source.history?.reported(id, router);
     scope.source.watcher?.routerChanged(id);
-    this.listener.graphChanged();
+    this.listener.graphChanged(hasAttributes && isRetuned);
   }
 
   private removeRouter(scope: Scope, id: string): void {

@@ -1,5 +1,6 @@
 /** One level or area as path computation sees it. It is made once for each state of the topology, and all policies share it. */
 import type { Family } from '../../../common/address.js';
+import { same } from '../../../common/same.js';
 import type { Steps } from '../../../common/steps.js';
 import { sizeOf } from '../../sids/label-block.js';
 import type { PathAttributes } from '../../topology/attributes.js';
@@ -11,6 +12,7 @@ const PLACES_A_STEP = 512;
 /** The distances that are kept of the IGP's shortest paths: 32 MiB. */
 const MOST_DISTANCES = 2 ** 22;
 const NO_ATTRIBUTES: PathAttributes = {};
+const ATTRIBUTES = ['teMetric', 'minDelay', 'affinities', 'srlgs'] as const;
 
 /** From router to router: one arc, or two across a LAN. */
 export interface Crossing {
@@ -38,7 +40,7 @@ export class Chart {
   private readonly places: (ChartPlace | undefined)[];
   private readonly trees = new Map<number, Sweep>();
   private compass: Sweep | undefined;
-  private readonly floors: Partial<Record<PathMetric, Sweep>> = {};
+  private floors: Partial<Record<PathMetric, Sweep>> = {};
 
   constructor(
     readonly network: Network,
@@ -62,6 +64,19 @@ export class Chart {
       }
       if (count % PLACES_A_STEP === PLACES_A_STEP - 1) yield;
     }
+  }
+
+  /** Takes in the new attributes of its links, and adds the kinds that changed to `kinds`. */
+  retune(kinds: Set<keyof PathAttributes>): void {
+    for (const place of this.places) {
+      for (const arc of place?.outgoing ?? []) {
+        const now = attributesOf(arc.edge);
+        if (now === arc.attributes) continue;
+        for (const kind of ATTRIBUTES) if (!same(now[kind], arc.attributes[kind])) kinds.add(kind);
+        arc.attributes = now;
+      }
+    }
+    this.floors = { igp: this.floors.igp };
   }
 
   placeOf(vertex: Vertex | undefined): ChartPlace | undefined {

@@ -14,7 +14,7 @@ import type { Directory } from '../directory.js';
 import type { PathTable } from '../path-table.js';
 import { DEFAULT_MAX_SID_DEPTH } from '../../topology/types.js';
 import { failed, policyPathId, type PathId } from '../types.js';
-import { COMPUTED_LIST, type Computed, type Objective, type Solution } from './objective.js';
+import { COMPUTED_LIST, heeds, type Computed, type Objective, type Solution } from './objective.js';
 import { Solver, type PathRequest } from './solver.js';
 import { PathSurvey, type Fact } from './survey.js';
 
@@ -60,6 +60,8 @@ export class ComputedPaths {
   private survey: PathSurvey | undefined;
   /** All policies have yet to join the queue. */
   private isVoid = false;
+  /** The survey has yet to take in new attributes of links. */
+  private isRetuned = false;
   private current: { readonly policy: string; readonly steps: Steps } | undefined;
   private readonly watches: Derivations<Fact>;
   private readonly retired = new WeakSet<Fact>();
@@ -84,7 +86,7 @@ export class ComputedPaths {
   }
 
   private get hasWork(): boolean {
-    return this.isVoid || this.current !== undefined || this.queues.some(({ size }) => size > 0);
+    return this.isVoid || this.isRetuned || this.current !== undefined || this.queues.some(({ size }) => size > 0);
   }
 
   /** The names of affinities are those of the topology's configuration. */
@@ -125,25 +127,29 @@ export class ComputedPaths {
 
   /** The topology has changed, or something else that any path may depend on. */
   invalidate(): void {
-    const { survey, current } = this;
+    const { survey } = this;
     if (!survey) return;
-    this.survey = this.current = undefined;
-    // It starts again behind the others, as its search may take longer than the network stays calm.
-    if (current) this.queues[1].add(current.policy);
+    this.survey = undefined;
+    this.interrupt();
     for (const fact of survey.facts) {
       this.retired.add(fact);
       this.watches.touch(fact);
     }
     this.isVoid = true;
-    this.task.request();
+  }
+
+  /** Only attributes of links have changed. A measured delay does so often, and concerns only the paths by delay. */
+  retune(): void {
+    if (!this.survey) return;
+    this.interrupt();
+    this.isRetuned = true;
   }
 
   /** Does a little of the work. False if it could do none: the rest of the control plane must be up to date first. */
   advance(): boolean {
     const { tasks, dependencies } = this.inputs;
     if (!this.hasWork || tasks.isPaused || dependencies.backlog > 0) return false;
-    if (this.isVoid) for (const policy of this.goals.keys()) this.queues[1].add(policy);
-    this.isVoid = false;
+    if (this.isVoid || this.isRetuned) this.queueOutdated();
     while ((this.current ??= this.begin())?.steps.next().done) this.current = undefined;
     if (!this.hasWork) this.survey?.rest();
     return true;
@@ -152,6 +158,22 @@ export class ComputedPaths {
   close(): void {
     this.task.close();
     for (const { probation } of this.dynamic.values()) probation?.cancel();
+  }
+
+  /** The search that is under way starts again behind the others, as it may take longer than the network stays calm. */
+  private interrupt(): void {
+    if (this.current) this.queues[1].add(this.current.policy);
+    this.current = undefined;
+    this.task.request();
+  }
+
+  private queueOutdated(): void {
+    const kinds = [...(this.survey?.retune() ?? [])];
+    for (const [policy, { paths }] of this.goals) {
+      if (this.isVoid || paths.some(({ objective }) => kinds.some((kind) => heeds(objective, kind))))
+        this.queues[1].add(policy);
+    }
+    this.isVoid = this.isRetuned = false;
   }
 
   private hurry(policy: string | undefined): void {

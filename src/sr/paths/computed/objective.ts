@@ -1,5 +1,6 @@
 /** What is asked of a dynamic candidate path (RFC 9256 §5.2), and what is found. */
 import type { Affinity } from '../../topology/affinities.js';
+import type { PathAttributes } from '../../topology/attributes.js';
 import type { PathFailure, Segment } from '../types.js';
 
 export type PathMetric = 'igp' | 'te' | 'delay';
@@ -20,6 +21,21 @@ export interface Objective {
   readonly maxDepth?: number;
   /** It is the backup of another dynamic path of its policy. */
   readonly disjointFrom?: { readonly candidatePath: string; readonly type: Disjointness };
+}
+
+/** Whether its path depends on this attribute of links. */
+export function heeds(objective: Objective, kind: keyof PathAttributes): boolean {
+  const { metric, excludeAny, includeAny, includeAll, excludeSrlgs, disjointFrom } = objective;
+  switch (kind) {
+    case 'teMetric':
+      return metric === 'te';
+    case 'minDelay':
+      return metric === 'delay';
+    case 'affinities':
+      return (excludeAny ?? includeAny ?? includeAll) !== undefined;
+    case 'srlgs':
+      return excludeSrlgs !== undefined || disjointFrom?.type === 'srlg' || disjointFrom?.type === 'node-and-srlg';
+  }
 }
 
 /** The name of the one segment list of a dynamic candidate path. */

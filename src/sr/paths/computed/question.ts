@@ -1,14 +1,12 @@
 /** One search for a path in one chart: which segments meet its constraints on every branch, and what they cost. */
 import type { Family } from '../../../common/address.js';
 import { same } from '../../../common/same.js';
+import type { Steps } from '../../../common/steps.js';
 import type { Segment } from '../types.js';
 import { carriesFamily, metricOf, type Chart, type Crossing } from './chart.js';
 import type { ComputedSegment, PathMetric } from './objective.js';
 import type { NodeSid, PathSurvey } from './survey.js';
 import type { Arc, ChartPlace, Sweep } from './sweep.js';
-
-/** Some seconds of work for one candidate path, in links that are looked at. */
-const MOST_WORK = 50_000_000;
 
 export interface PathDemand {
   readonly metric: PathMetric;
@@ -24,11 +22,21 @@ export interface Errand {
   readonly endpoint: ChartPlace;
   /** Its node SIDs come first. */
   readonly family: Family;
-  /** The effort that had been spent when they began. */
-  readonly begun: number;
+  /** The effort at which they are given up. */
+  readonly until: number;
 }
 
 export class SearchLimit extends Error {}
+
+/** Gives `SearchLimit` back in place of a result. */
+export function* bounded<Result>(steps: Steps<Result>): Steps<Result | SearchLimit> {
+  try {
+    return yield* steps;
+  } catch (error) {
+    if (error instanceof SearchLimit) return error;
+    throw error;
+  }
+}
 
 /** All shortest paths between a place and the root of a tree. */
 interface Span {
@@ -112,7 +120,7 @@ export class PathQuestion {
   /** Whether it is time to pause. Throws a `SearchLimit` if it is time to stop. */
   isDue(): boolean {
     const { effort } = this.chart;
-    if (effort.spent - this.errand.begun > MOST_WORK) throw new SearchLimit();
+    if (effort.spent > this.errand.until) throw new SearchLimit();
     return effort.isDue();
   }
 

@@ -8,8 +8,12 @@ import { culpritsAmong } from './culprits.js';
 import { Pairing, type WantedPath } from './disjoint.js';
 import { bestPath, isSpelled } from './least.js';
 import type { Computed, ComputedSegment, Objective, Solution } from './objective.js';
-import { arcsOf, compareItineraries, PathQuestion, SearchLimit, type Errand, type Itinerary } from './question.js';
+import { arcsOf, bounded, compareItineraries, PathQuestion, SearchLimit } from './question.js';
+import type { Errand, Itinerary } from './question.js';
 import type { PathSurvey } from './survey.js';
+
+/** Some seconds of work for one candidate path, in links that are looked at. */
+const MOST_WORK = 50_000_000;
 
 export interface PathRequest {
   readonly objective: Objective;
@@ -43,16 +47,6 @@ function solutionOf(path: Itinerary): Solution {
     segments: path.leaps.map(({ segment, to: { vertex } }) => ({ segment, end: vertex.id, name: nameOf(vertex) })),
     hops: arcsOf(path, 'worst').flatMap(({ to }) => (to.isLan ? [] : nameOf(to.vertex))),
   };
-}
-
-/** Gives `SearchLimit` back in place of a result. */
-function* bounded<Result>(steps: Steps<Result>): Steps<Result | SearchLimit> {
-  try {
-    return yield* steps;
-  } catch (error) {
-    if (error instanceof SearchLimit) return error;
-    throw error;
-  }
 }
 
 export class Solver {
@@ -94,7 +88,7 @@ export class Solver {
       spare = new PathQuestion(errand, backup.demand).retrace(backup.former, backup.demand.maxMetric) ?? spare;
     const second = spare
       ? { ...solutionOf(spare), isDisjoint: new Pairing(errand, type).areDisjoint(path, spare) }
-      : yield* this.withoutBackup(backup, `${type}-disjoint from ${candidatePath}`, isCutShort);
+      : yield* this.withoutBackup(backup, alone, `${type}-disjoint from ${candidatePath}`, isCutShort);
     return [
       { result: first, unknownNodes: primary.unknownNodes },
       { result: second, unknownNodes: backup.unknownNodes },
@@ -132,7 +126,7 @@ export class Solver {
     this.name = nameOf(vertex);
     return charts.flatMap((chart) => {
       const place = chart.placeOf(vertex);
-      return place ? { survey, chart, endpoint: place, family, begun: survey.effort.spent } : [];
+      return place ? { survey, chart, endpoint: place, family, until: survey.effort.spent + MOST_WORK } : [];
     });
   }
 
@@ -184,11 +178,20 @@ export class Solver {
     );
   }
 
-  private *withoutBackup(backup: Prepared, disjoint: string, isCutShort: boolean): Steps<PathFailure> {
+  private *withoutBackup(
+    backup: Prepared,
+    primaries: readonly Found[],
+    disjoint: string,
+    isCutShort: boolean,
+  ): Steps<PathFailure> {
     const alone = yield* this.alone(backup);
     if (!Array.isArray(alone)) return alone;
     const { name } = this;
-    if (!isCutShort) return noPath(`no path to ${name} is ${disjoint}, whichever way that takes`, 'disjoint-from');
+    const spansAreas = new Set([...primaries, ...alone].map(({ errand }) => errand.chart)).size > 1;
+    if (!isCutShort) {
+      const where = spansAreas ? ' within one area or level' : '';
+      return noPath(`no path to ${name} is ${disjoint}${where}, whichever way that takes`, 'disjoint-from');
+    }
     const detail = `no path to ${name} is ${disjoint}, and the search for a pair with another primary was given up as too long`;
     return noPath(detail, 'disjoint-from', 'search-limit');
   }

@@ -4,6 +4,7 @@ import { firstOf } from '../../../common/lists.js';
 import type { Steps } from '../../../common/steps.js';
 import type { Destination } from '../../labels/index.js';
 import type { Originator } from '../../rib/index.js';
+import type { PathAttributes } from '../../topology/attributes.js';
 import { nameOf } from '../../topology/elements.js';
 import { adjacenciesIn, shortestFor, type Spf, type Vertex } from '../../topology/index.js';
 import { compareTypes } from '../../topology/route-types.js';
@@ -62,6 +63,13 @@ export class PathSurvey {
       charts.push(chart);
     }
     return charts;
+  }
+
+  /** The kinds of attribute that some link has another value of. */
+  retune(): Set<keyof PathAttributes> {
+    const kinds = new Set<keyof PathAttributes>();
+    for (const chart of this.charts.values()) chart.retune(kinds);
+    return kinds;
   }
 
   rest(): void {

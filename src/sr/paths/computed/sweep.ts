@@ -23,7 +23,7 @@ export interface Arc {
   readonly to: ChartPlace;
   readonly edge: Edge;
   readonly igp: number;
-  readonly attributes: PathAttributes;
+  attributes: PathAttributes;
   /** It is up, does not lead back to this node, and leaves a router that may carry labelled traffic in transit. */
   readonly isUsable: boolean;
   /** On the way to a neighbour of ours: the family whose prefix SIDs cannot take it. */
