@@ -378,6 +378,34 @@ describe('computed paths', () => {
     assert.deepEqual(plane.computed.of(pathId('delay', 'main')).result.hops, ['4', '3']);
   });
 
+  it('take the adjacency SID of a link that two IGPs report', () => {
+    const domain = domainOf([
+      [1, 2, 1],
+      [2, 3, 1, 1, { srlgs: [7] }],
+      [2, 3, 1],
+    ]);
+    const head = domain.at(1);
+    const other = head.plane.directory.topology.source('other', 'ospfv3');
+    for (const [id, router] of domain.routers)
+      other.setRouter(String(id), { ...router, prefixes: [], local: id === 1 });
+    compute(head, 3, { main: { excludeSrlgs: [7] } });
+    assert.deepEqual(hops(head.entry('path', pathId('p', 'main'))?.nextHops), ['0:15002']);
+  });
+
+  it('say that a pair must lie in one area', () => {
+    const domain = domainOf([
+      [1, 2, 1],
+      [1, 2, 1],
+    ]);
+    const head = domain.at(1);
+    for (const [id, router] of domain.routers) {
+      for (const [at, area] of ['', 'other'].entries())
+        head.source.setRouter(String(id), { ...router, links: [router.links[at]], local: id === 1 }, area);
+    }
+    compute(head, 2, { main: {}, spare: BACKUP });
+    assert.match(resultOf(head, 'spare').detail, /is link-disjoint from main within one area or level,/);
+  });
+
   it('tell each new cause once', () => {
     const domain = domainOf(ring(5, 5, 20));
     const head = domain.at(1);

@@ -4,6 +4,7 @@ import { firstOf } from '../../../common/lists.js';
 import type { Steps } from '../../../common/steps.js';
 import type { Destination } from '../../labels/index.js';
 import type { Originator } from '../../rib/index.js';
+import type { AdjacencyLabel, SidAdjacency } from '../../topology/adjacencies.js';
 import type { PathAttributes } from '../../topology/attributes.js';
 import { nameOf } from '../../topology/elements.js';
 import { adjacenciesIn, shortestFor, type Spf, type Vertex } from '../../topology/index.js';
@@ -102,9 +103,7 @@ export class PathSurvey {
         ? network.linksFor([last])
         : inScope.filter(({ edge, lastEdge }) => edge === first && lastEdge === last);
     this.effort.spend(8 * inScope.length);
-    const own = (link?.sids ?? []).filter(({ label }) =>
-      [all, inScope].every((links) => sharersOf(links, label).members.length === 1),
-    );
+    const own = (link?.sids ?? []).filter((sid) => isOfOneLink(sid, all) && isOfOneLink(sid, inScope));
     // The repair of a protected one knows nothing of the constraints.
     const sid = own.find(({ backup }) => !backup) ?? own[0];
     return sid && { type: 'label', label: sid.label };
@@ -149,6 +148,14 @@ export class PathSurvey {
       return (destination && nodeSidOf(destination, spf, place)) ?? [];
     });
   }
+}
+
+/** Each IGP that runs on a link lists it, with the same SID. */
+function isOfOneLink({ label, group }: AdjacencyLabel, links: readonly SidAdjacency[]): boolean {
+  const sharers = sharersOf(links, label).members.map(({ link }) => link);
+  if (sharers.length < 2) return sharers.length === 1;
+  const sources = new Set(sharers.map(({ edge }) => edge?.source));
+  return !group && sources.size === sharers.length && sharers.every((each) => each.neighbor === sharers[0]!.neighbor);
 }
 
 /** Undefined if some routers may send it through another level, area or IGP. */
