@@ -5,11 +5,14 @@ import { Session } from './session.js';
 
 /** After jitter, no more than one packet a second. */
 const INTERVAL_WHILE_DOWN = Math.ceil(SLOW_INTERVAL / 0.75);
+/** No answer is expected to take longer. */
+export const LONGEST_ROUND_TRIP = 2_000_000;
 const NOTHING_TO_AGREE: Proposal = { desiredMinTx: SLOW_INTERVAL, requiredMinRx: SLOW_INTERVAL, demand: false };
 
 /** A session whose far end has no timer: each packet that arrives was prompted by one of ours. */
 export abstract class RoundTripSession extends Session {
-  private slowPacketSentAt = 0;
+  /** When the last slow packet left, or else when the silence began that took the session Down. */
+  private askedAt = -Infinity;
   /** Of the packet that brought the session Up. */
   private roundTrip = 0;
   /** Until then, silence is no failure. */
@@ -55,13 +58,17 @@ export abstract class RoundTripSession extends Session {
 
   /** There is nobody to tell, but Up brings the fast rate. */
   protected override announce(): void {
-    if (this.state !== SessionState.Up) return;
-    this.roundTrip = this.now() - this.slowPacketSentAt;
-    this.awaitRoundTrip();
+    if (this.state === SessionState.Up) {
+      this.roundTrip = Math.min(this.now() - this.askedAt, LONGEST_ROUND_TRIP);
+      this.awaitRoundTrip();
+    } else if (this.state === SessionState.Down) {
+      // A late answer to a fast packet may bring it Up again before any slow one has left.
+      this.askedAt = Math.max(this.askedAt, this.heardAt);
+    }
   }
 
   protected override advertise(packet: ControlPacket): void {
-    if (this.state !== SessionState.Up) this.slowPacketSentAt = this.now();
+    if (this.state !== SessionState.Up) this.askedAt = this.now();
     packet.requiredMinEchoRx = 0;
   }
 

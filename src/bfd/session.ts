@@ -44,7 +44,7 @@ export class Session {
   readonly statistics: Statistics;
 
   protected readonly watchdog: Watchdog;
-  private heardAt = -Infinity;
+  protected heardAt = -Infinity;
   private life: 'open' | 'closing' | 'ended' = 'open';
   private bootstrapped: number;
   private demandActive = false;
@@ -79,6 +79,11 @@ export class Session {
 
   get closed(): boolean {
     return this.life !== 'open';
+  }
+
+  /** Whether the path is known to work. */
+  get reachesPeer(): boolean {
+    return this.state === SessionState.Up;
   }
 
   /** Changes the parameters of a live session, without a change of state unless `adminDown` asks for one. */

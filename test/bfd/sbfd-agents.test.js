@@ -92,7 +92,8 @@ describe('S-BFD between agents on one machine', () => {
   });
 
   it('says that its port is taken, gets it later, and counts what it drops', async () => {
-    await bound(B, 7784);
+    // The packet thread may still have the reflector of the test before.
+    await until(() => bound(B, 7784));
     await b.editConfig(reflector(OF_B));
     await until(async () => assert.match((await reflectorState(b)).fault, /7784 at 127.0.0.3.*the port is taken/));
     sockets.pop().close();

@@ -51,6 +51,29 @@ describe('the S-BFD initiator (RFC 7880 §7.3)', () => {
     assert.deepEqual([rig.status.detectionTime, rig.last.your], [15 * MS, 7]);
   });
 
+  it('finds a cut at once after a late answer has brought it Up again, however old it is', () => {
+    const { rig, path } = joined({ desiredMinTx: 10 * MS });
+    rig.wait(10 * SECOND);
+    path.roundTrip = 400 * MS;
+    rig.wait(SECOND);
+    assert.deepEqual(story(rig).slice(1), [
+      [DOWN, 'failed'],
+      [UP, 'up'],
+    ]);
+    path.isCut = true;
+    const lastAnswer = rig.last.at + path.roundTrip;
+    rig.wait(SECOND);
+    assert.deepEqual(rig.changes[3], { state: DOWN, diagnostic: 1, liveness: 'failed', at: lastAnswer + 30 * MS });
+  });
+
+  it('fails with its path while the reflector is out of service', () => {
+    const { rig } = joined({}, { adminDown: true });
+    rig.wait(SECOND);
+    assert.equal(rig.session.reachesPeer, true);
+    rig.session.fail(5);
+    assert.deepEqual([rig.session.reachesPeer, rig.status.diagnostic, story(rig).at(-1)], [false, 5, [DOWN, 'failed']]);
+  });
+
   it("slows to the reflector's Required Min RX, and takes a zero for no wish at all", () => {
     const { rig } = joined({}, { requiredMinRx: 400 * MS });
     assertGaps(rig.wait(3 * SECOND), 300 * MS, 400 * MS);

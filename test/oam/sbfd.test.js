@@ -67,13 +67,19 @@ describe('S-BFD in the lab of fixtures/labs/sbfd-paths.yaml', () => {
     await isUp();
   });
 
-  it('goes down while the reflector is out of service, or does not allow the source', async () => {
+  it('keeps the traffic while the reflector is out of service, until it answers no more', async () => {
+    await edit(a, tunnel('via-B', monitoring('<multiplier>2</multiplier>')));
     await edit(d, sbfd('<admin-down>true</admin-down>'));
     await fails('egress-signaled-down');
     await says(ofTunnel, /out of service/);
+    assertHas(await tunnelOf(a, 'via-B'), { state: { 'oper-state': 'up' } });
+    await becomes(ofPolicy, { state: { 'active-candidate-path': 'via-B' } });
+    events.received.length = 0;
     await edit(d, reflector(D, numberOf(D), C));
-    await until(async () => assert.ok((await dropsOf(d)).includes('source-not-allowed')));
-    assertHas(await ofTunnel(), { 'session-state': 'down' });
+    await notified(events, 'monitor-event', { tunnel: 'via-B', cause: 'detection-time-expired' });
+    await becomes(() => tunnelOf(a, 'via-B'), { state: { 'oper-state': 'down' } });
+    assert.ok((await dropsOf(d)).includes('source-not-allowed'));
+    await edit(a, tunnel('via-B', monitoring('<multiplier>3</multiplier>')));
     await edit(d, reflector(D, numberOf(D)));
     await isUp();
   });

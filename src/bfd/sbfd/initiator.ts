@@ -4,14 +4,11 @@ import type { BfdArrival } from '../environment.js';
 import { SLOW_INTERVAL } from '../negotiation.js';
 import { Diagnostic, SessionState, type ControlPacket } from '../packet.js';
 import type { Authentication } from '../parameters.js';
-import { RoundTripSession } from '../round-trip.js';
+import { LONGEST_ROUND_TRIP, RoundTripSession } from '../round-trip.js';
 import type { Workspace } from '../workspace.js';
 import { InitiatorAuthenticator } from './authentication.js';
 
 const { AdminDown, Down, Up } = SessionState;
-
-/** An authenticated answer may be this late, and a Detection Time more. */
-const LONGEST_ROUND_TRIP = 2_000_000;
 
 /**
  * RFC 7880 §7.3. Its remote discriminator is the reflector's: see `bootstrap`. While that is zero it sends nothing.
@@ -19,6 +16,16 @@ const LONGEST_ROUND_TRIP = 2_000_000;
  */
 export class SbfdInitiator extends RoundTripSession {
   private owesFinal = false;
+
+  /** §7.3.3: a reflector that is out of service can still be reached. */
+  override get reachesPeer(): boolean {
+    return super.reachesPeer || (this.state === Down && this.remote.state === AdminDown);
+  }
+
+  override fail(diagnostic: Diagnostic): void {
+    if (this.remote.state === AdminDown) this.loseReflector(diagnostic);
+    else super.fail(diagnostic);
+  }
 
   override bootstrap(remoteDiscriminator: number): void {
     if (remoteDiscriminator === this.remote.discriminator) return;
@@ -64,12 +71,8 @@ export class SbfdInitiator extends RoundTripSession {
 
   /** §7.3.3: a reflector that is out of service still answers, so its silence is a loss like any other. */
   protected override expire(): void {
-    if (this.remote.state !== AdminDown) return super.expire();
-    const isLost = this.state === Down;
-    this.remote.state = Down;
-    if (isLost) [this.liveness, this.diagnostic] = ['failed', Diagnostic.DetectionTimeExpired];
+    if (this.remote.state === AdminDown) this.loseReflector(Diagnostic.DetectionTimeExpired);
     super.expire();
-    if (isLost) this.options.onChange(this);
   }
 
   protected override txInterval(): number {
@@ -94,5 +97,14 @@ export class SbfdInitiator extends RoundTripSession {
     packet.desiredMinTx = this.state === Up ? desiredMinTx : Math.max(desiredMinTx, SLOW_INTERVAL);
     packet.requiredMinRx = 0;
     this.owesFinal = false;
+  }
+
+  /** One that answered AdminDown, so the state stays as it is. */
+  private loseReflector(diagnostic: Diagnostic): void {
+    this.remote.state = Down;
+    if (this.state !== Down) return;
+    [this.liveness, this.diagnostic] = ['failed', diagnostic];
+    this.options.onUpdate?.();
+    this.options.onChange(this);
   }
 }

@@ -73,10 +73,12 @@ export interface OamTransition {
   readonly time: number;
   readonly state: SessionState;
   readonly remoteState: SessionState;
+  /** It is Up, or its S-BFD reflector answers AdminDown. */
+  readonly reachesPeer: boolean;
   readonly diagnostic: number;
   readonly localDiscriminator: number;
   readonly remoteDiscriminator: number;
-  /** Set if a monitor's session has left the Up state. */
+  /** Set if a monitor's session has left the Up state, or no longer reaches its peer. */
   readonly cause?: FailureCause;
 }
 

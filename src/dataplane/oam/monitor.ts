@@ -24,6 +24,7 @@ export class Monitor {
   private readonly session: Session;
   private way: OamWay;
   private up = false;
+  private works = false;
 
   constructor(
     private readonly host: OamSessionHost,
@@ -31,7 +32,7 @@ export class Monitor {
     private spec: MonitorSpec,
   ) {
     const { method, source, parameters } = spec;
-    this.sockets = new SessionSockets(host, source, method.kind);
+    this.sockets = new SessionSockets(host, source, method.kind, () => this.portChanged());
     this.way = this.wayOf(spec);
     this.end = this.endOf(spec);
     this.session = this.end.session = host.table.create({
@@ -99,16 +100,23 @@ export class Monitor {
   private aim(): void {
     const { method } = this.spec;
     if (method.kind !== 'sbfd' || !(this.end instanceof SbfdEnd)) return;
-    this.end.hearOnly(method.answerers);
+    // An answer that is still under way says nothing of a path that is gone.
+    this.end.hearOnly(this.spec.route ? method.answerers : []);
     this.session.bootstrap(method.discriminator ?? 0);
+  }
+
+  /** A socket that opens late has its port only then, and a reflector answers to the one in the probe. */
+  private portChanged(): void {
+    if (this.end instanceof SbfdEnd) this.way = this.end.onPath = this.wayOf(this.spec);
   }
 
   private changed(): void {
     const { session, host, spec } = this;
     if (session.closed) return;
-    const failed = this.up && session.state === SessionState.Down;
+    const failed = session.state === SessionState.Down && (this.up || (this.works && !session.reachesPeer));
     this.up = session.state === SessionState.Up;
-    if (spec.guards !== undefined) host.forwarding.setPathAlive(spec.guards, this.up);
+    this.works = session.reachesPeer;
+    if (spec.guards !== undefined) host.forwarding.setPathAlive(spec.guards, this.works);
     const cause = failed ? this.cause : undefined;
     host.context.emit({ ...transitionOf(host, 'monitor', this.id, session), cause });
   }

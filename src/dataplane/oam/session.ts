@@ -30,6 +30,7 @@ export class SessionSockets extends Holdings {
     private readonly host: OamSessionHost,
     private readonly source: string,
     listensFor: Method['kind'],
+    private readonly changed?: () => void,
   ) {
     super();
     this.initiatorPort = listensFor === 'sbfd' ? this.add((user) => host.udp.initiatorPort(source, user)) : undefined;
@@ -41,6 +42,10 @@ export class SessionSockets extends Holdings {
 
   get sourcePort(): number {
     return this.sender.socket.port || SOURCE_PORTS[0];
+  }
+
+  override faultChanged(): void {
+    this.changed?.();
   }
 
   header(destination: string, port: number, ttl = MAX_TTL): DatagramHeader {
@@ -65,6 +70,7 @@ export function transitionOf(
     time: host.context.clock.wallTime(),
     state: session.state,
     remoteState: session.remote.state,
+    reachesPeer: session.reachesPeer,
     diagnostic: session.diagnostic,
     localDiscriminator: session.discriminator,
     remoteDiscriminator: session.remote.discriminator,

@@ -56,8 +56,9 @@ export class PathMonitor extends ManagedSession<MonitorRequest> {
   readonly flow = flowOf(randomInt(2 ** 31));
   plan: Plan = { spec: undefined };
   lastFailure: { readonly time: number; readonly cause: FailureCause } | undefined = undefined;
+  /** Its path may carry traffic: it is up, or its S-BFD reflector answers AdminDown (RFC 7880 §7.3.3). */
+  works = false;
   private discriminator: number | undefined = undefined;
-  private remoteState: SessionState = SessionState.Down;
   /** When it last got another path, or went down. */
   private tryingSince = -Infinity;
   private readonly listener: MonitorListener;
@@ -91,7 +92,7 @@ export class PathMonitor extends ManagedSession<MonitorRequest> {
   /** Why a lab waits for it, if it does. Under faults, only time tells whether its path still works. */
   doubt(outages: Outages | undefined, status: SessionStatus | undefined): string | undefined {
     const { spec } = this.plan;
-    if (!this.up) {
+    if (!this.works) {
       const isHopeless = outages && !outages.isWhole && !this.mayComeUp(outages);
       return isHopeless ? undefined : (this.problem ?? 'not up');
     }
@@ -118,7 +119,7 @@ export class PathMonitor extends ManagedSession<MonitorRequest> {
   heard(transition: OamTransition, before: SessionState): void {
     const { cause, time, localDiscriminator } = transition;
     if (cause) [this.lastFailure, this.tryingSince] = [{ time, cause }, this.now];
-    this.remoteState = transition.remoteState;
+    this.works = transition.reachesPeer;
     this.ingress.sessionChanged(this.up);
     if (localDiscriminator !== this.discriminator) {
       this.discriminator = localDiscriminator;
@@ -129,6 +130,7 @@ export class PathMonitor extends ManagedSession<MonitorRequest> {
 
   lost(before: SessionState): void {
     this.discriminator = undefined;
+    this.works = false;
     this.stopPings();
     this.ingress.sessionChanged(false);
     this.listener.changed(undefined, before);
@@ -142,7 +144,7 @@ export class PathMonitor extends ManagedSession<MonitorRequest> {
   private get silence(): string | undefined {
     const { method, source } = this.plan.spec ?? {};
     if (this.up || method?.kind !== 'sbfd') return undefined;
-    if (this.remoteState === SessionState.AdminDown) return 'the reflector answers that it is out of service';
+    if (this.works) return 'the reflector answers that it is out of service; the path stays in use while it answers';
     const needs = `it must be on, have the discriminator ${method.discriminator}, and allow and reach ${source}`;
     return `no answer from the reflector; if the path works, ${needs}`;
   }

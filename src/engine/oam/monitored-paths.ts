@@ -17,6 +17,8 @@ export interface MonitoredPath {
   readonly kind: MonitoredKind;
   subject: Subject;
   readonly monitor: PathMonitor;
+  /** What the paths were last told. */
+  inUse: boolean;
 }
 
 function listsOf(name: string, policy: MonitoredPolicy | undefined): Subject[] {
@@ -33,7 +35,7 @@ function tunnelOf(name: string, monitoring: Monitoring | undefined): Subject[] {
 export class MonitoredPaths {
   /** It came or went, or something in its state has changed. */
   readonly changed = new Signal<MonitoredPath>();
-  /** Its session came Up, or ceased to be. */
+  /** Its session came Up or ceased to be, or its path has failed since. */
   readonly healthChanged = new Signal<{ readonly path: MonitoredPath; readonly cause: FailureCause | undefined }>();
   readonly redirected = new Signal<{ readonly path: MonitoredPath; readonly redirect: Redirect }>();
   readonly verificationFailed = new Signal<{ readonly path: MonitoredPath; readonly problem: string }>();
@@ -103,7 +105,8 @@ export class MonitoredPaths {
         this.changed.emit(path);
       },
     };
-    const path = { kind, subject, monitor: this.monitors.sessions.request({ category: 'monitor', listener }) };
+    const monitor = this.monitors.sessions.request({ category: 'monitor', listener });
+    const path = { kind, subject, monitor, inUse: false };
     this.byPath.set(subject.path, path);
     this.node.context.paths.setHealth(subject.path, 'down');
     return path;
@@ -137,11 +140,12 @@ export class MonitoredPaths {
   }
 
   private sessionChanged(path: MonitoredPath, before: SessionState, cause: FailureCause | undefined): void {
-    const { up } = path.monitor;
-    if (up !== (before === SessionState.Up)) {
-      if (cause) this.counts.failures.set(cause, (this.counts.failures.get(cause) ?? 0) + 1);
-      this.healthChanged.emit({ path, cause });
-      this.node.context.paths.setHealth(path.subject.path, up ? 'up' : 'down');
+    const { up, works } = path.monitor;
+    if (cause && !works) this.counts.failures.set(cause, (this.counts.failures.get(cause) ?? 0) + 1);
+    if (cause || up !== (before === SessionState.Up)) this.healthChanged.emit({ path, cause });
+    if (works !== path.inUse) {
+      path.inUse = works;
+      this.node.context.paths.setHealth(path.subject.path, works ? 'up' : 'down');
     }
     this.changed.emit(path);
   }

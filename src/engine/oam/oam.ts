@@ -54,7 +54,7 @@ export class Oam {
 
   async waitingFor(outages?: Outages): Promise<string[]> {
     const all = [...this.paths.awaited(), ...this.prefixes.awaited()];
-    const up = outages && outages.age < Infinity ? all.filter(({ monitor }) => monitor.up) : [];
+    const up = outages && outages.age < Infinity ? all.filter(({ monitor }) => monitor.works) : [];
     const asked = up.length > 0 && this.monitors.reports(up.map(({ monitor }) => monitor.id));
     const reports = asked ? await this.node.context.dataplane.answerTo(asked) : undefined;
     return all.flatMap(({ name, monitor }) => {
