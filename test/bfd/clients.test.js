@@ -4,6 +4,7 @@ import { silentLogger } from '#dist/common/log.js';
 import { Signal } from '#dist/common/signal.js';
 import { Dataplane, PacketThread } from '#dist/dataplane/index.js';
 import { Bfd } from '#dist/engine/bfd/index.js';
+import { NO_BFD_CHANGE } from '#dist/engine/bfd/intent.js';
 import { KeyChains } from '#dist/engine/key-chain/index.js';
 import { Scheduler } from '#dist/engine/index.js';
 import { bfdArea } from '#dist/models/bfd/index.js';
@@ -50,6 +51,17 @@ describe("BFD's clients (RFC 5882)", () => {
 
   const hears = (guard, story) => until(() => assert.deepEqual(guard.heard, story));
 
+  const typesAt = async ({ sessions }) => (await sessions()).map(({ type, client }) => [type, ...client]);
+  const origin = () => '/';
+  const commit = ({ area }, intent) => area.judge({ ...NO_BFD_CHANGE, ...intent })();
+
+  /** The entry for B on `lo`, or none. */
+  function configure(node, more) {
+    const path = { type: 'single-hop', interface: 'lo', destination: B };
+    const session = more && { path, timing: TIMING, settings: { instance: 'bfd', parameters: {}, ...more } };
+    commit(node, { sessions: [{ instance: 'bfd', path, session, origin }] });
+  }
+
   it('share one session, at the fastest timing that any of them asks for', async () => {
     const [a, b] = [nodeAt(A), nodeAt(B)];
     const isis = a.guard('isis', B);
@@ -92,6 +104,53 @@ describe("BFD's clients (RFC 5882)", () => {
     const { path, state, diagnostic, source, destination } = a.notifications.at(-1);
     const expected = ['/sr-agent-bfd:bfd-state-change', 'down', 'neighbor-down', A, B];
     assert.deepEqual([path, state, diagnostic, source, destination], expected);
+  });
+
+  it('follow an S-BFD initiator that is configured on their path, and get their classic session back', async () => {
+    const [a, b] = [nodeAt(A), nodeAt(B)];
+    const [ours, theirs] = [a.guard('isis', B), b.guard('isis', A)];
+    await Promise.all([hears(ours, ['up']), hears(theirs, ['up'])]);
+    const parameters = { discriminators: [7], allowed: [`${A}/32`], requiredMinRx: 1000, answersPerSecond: 1000 };
+    const reflect = (settings) => commit(b, { reflector: { settings, origin } });
+    reflect({ addresses: [B], parameters });
+    configure(a, { reflector: 7 });
+    await hears(ours, ['up', 'unknown', 'up']);
+    await hears(theirs, ['up', 'unknown']);
+    assert.deepEqual(await typesAt(a), [['sbfd', 'configuration', 'isis']]);
+    ours.retune({ ...TIMING, multiplier: 3 });
+    reflect(undefined);
+    await hears(ours, ['up', 'unknown', 'up', 'failed']);
+    ours.retune(TIMING);
+    configure(a, undefined);
+    await hears(ours, ['up', 'unknown', 'up', 'failed', 'unknown', 'up']);
+    await hears(theirs, ['up', 'unknown', 'up']);
+  });
+
+  it('keep their session on an MPLS-in-UDP link beside a configured one that it cannot carry', async () => {
+    const a = nodeAt(A);
+    a.lo.link = { kind: 'udp', localAddress: A, remoteAddress: B };
+    a.guard('isis');
+    for (const [settings, expected] of [
+      [
+        { reflector: 7 },
+        [
+          ['link', 'isis'],
+          ['sbfd', 'configuration'],
+        ],
+      ],
+      [
+        { unaffiliated: true },
+        [
+          ['link', 'isis'],
+          ['link', 'configuration'],
+        ],
+      ],
+      [{}, [['link', 'configuration', 'isis']]],
+      [undefined, [['link', 'isis']]],
+    ]) {
+      configure(a, settings);
+      assert.deepEqual(await typesAt(a), expected);
+    }
   });
 
   it('have the packet thread guard the other addresses of a neighbour, as those change', async () => {

@@ -11,7 +11,7 @@ import type { ChainUse } from '../intent.js';
 import type { SessionKind } from '../kind.js';
 import { fastest } from '../timing.js';
 import { IpSession, type IpRequest } from './ip-session.js';
-import { locate } from './location.js';
+import { keyApart, locate } from './location.js';
 import { bfdRouteOf } from './routes.js';
 
 export interface IpContext {
@@ -33,8 +33,9 @@ export class IpKind implements SessionKind<IpRequest, IpSession, BfdTransition, 
     this.channel = context.dataplane.channel('bfd');
   }
 
-  keyOf({ path }: IpRequest): string {
-    return locate(path, this.context.interfaces).key;
+  keyOf({ path, settings }: IpRequest): string {
+    const { key, onLink } = locate(path, this.context.interfaces);
+    return onLink && (settings?.unaffiliated || settings?.reflector !== undefined) ? keyApart(path) : key;
   }
 
   leads({ settings }: IpRequest): boolean {

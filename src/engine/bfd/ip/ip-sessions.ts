@@ -7,7 +7,7 @@ import type { SessionManager } from '../manager.js';
 import type { BfdSessions } from '../sessions.js';
 import { IpKind, type IpContext } from './ip-kind.js';
 import type { IpRequest, IpSession } from './ip-session.js';
-import { locate } from './location.js';
+import { keyApart, locate } from './location.js';
 
 /** Takes the requests for sessions over IP and on links, and has them follow the interfaces and the key chains. */
 export class IpSessions implements BfdClients {
@@ -36,7 +36,7 @@ export class IpSessions implements BfdClients {
   }
 
   onPath(path: BfdPath): IpSession | undefined {
-    return this.sessions.withKey(locate(path, this.context.interfaces).key);
+    return this.sessions.withKey(keyApart(path)) ?? this.sessions.withKey(locate(path, this.context.interfaces).key);
   }
 
   guard(wanted: GuardRequest, listener: (liveness: Liveness) => void): BfdGuard {

@@ -17,6 +17,9 @@ export function keyOfPath(path: BfdPath): string {
   return [path.type, destination, path.type === 'multihop' ? path.source : path.interface].join(' ');
 }
 
+/** Of a session that an MPLS-in-UDP link cannot carry. It must not take the place of the one that guards the link. */
+export const keyApart = (path: BfdPath): string => `apart ${keyOfPath(path)}`;
+
 /** An MPLS-in-UDP link has one session for each far end, whatever the addresses. An Ethernet link may know its neighbour's. */
 export function locate(path: BfdPath, interfaces: InterfaceTable): Location {
   if (path.type === 'multihop') return { key: keyOfPath(path), path, onLink: false };
