@@ -7,7 +7,7 @@ import { call, list } from '../oam/support.js';
 import { fixture, starter } from '../support/node.js';
 import { rfc, rows } from '../support/sr-xml.js';
 import { until } from '../support/until.js';
-import { isis, settings } from './xml.js';
+import { isis, ospf, protocol, settings } from './xml.js';
 
 const FLEX_ALGO = 'igp/instances/instance/flex-algos/flex-algo';
 const flexAlgo = (algorithm, content) =>
@@ -131,6 +131,40 @@ describe('the lab of flexible algorithms', function () {
     await e.editConfig(isis.instance(isis.sr().replace('true', 'false'), 'isis'));
     assert.equal((await standingOf(lab, 'E', 129)).reason, 'segment-routing-off');
     await until(async () => assert.equal((await standingOf(lab, 'A', 129)).participant.length, 3));
+  });
+
+  it('keeps an algorithm to the instances that it names, and tells when one is deleted', async () => {
+    const b = await lab.client('B');
+    const events = await b.subscribe();
+    const told = (...expected) =>
+      until(() => {
+        const { data } = events.received.findLast(({ name }) => name === 'flex-algo-event') ?? assert.fail('no event');
+        assert.deepEqual([data.instance, data.algorithm, data.reason, data.detail], expected);
+      });
+    await b.editConfig(
+      ospf.instance(ospf.sr() + ospf.interfaces(), 'other') + flexAlgo(140, '<instance>other</instance><definition/>'),
+    );
+    const standings = async () =>
+      (await rows(b, 'igp/instances/instance')).map(({ name, 'flex-algos': all }) => [
+        name,
+        list(all['flex-algo']).find(({ algorithm }) => algorithm === '140')?.participating,
+      ]);
+    await until(async () =>
+      assert.deepEqual(Object.fromEntries(await standings()), { isis: undefined, other: 'true' }),
+    );
+    const deletion = protocol('ietf-ospf', 'ospfv2', 'other', '').replace(
+      '<control-plane-protocol>',
+      '<control-plane-protocol xmlns:nc="urn:ietf:params:xml:ns:netconf:base:1.0" nc:operation="delete">',
+    );
+    await assert.rejects(b.editConfig(deletion), /algorithm 140 is for the instance "other"/);
+    await b.editConfig(
+      deletion +
+        flexAlgo(140, '').replace(
+          '<flex-algo>',
+          '<flex-algo xmlns:nc="urn:ietf:params:xml:ns:netconf:base:1.0" nc:operation="delete">',
+        ),
+    );
+    await told('other', '140', 'segment-routing-off', 'the instance no longer runs here');
   });
 
   it('refuses what cannot work', async () => {

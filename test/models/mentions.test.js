@@ -43,6 +43,11 @@ const CASES = [
     `${POLICY}[name='p']`,
     `${POLICY}/candidate-path[name='c']`,
   ],
+  [
+    '/sr-agent-igp:flex-algo-event',
+    { protocol: 'isis', instance: 'core', scope: 'level-2', algorithm: 128 },
+    "/sr-agent-igp:igp/instances/instance/flex-algos/flex-algo[scope='level-2'][algorithm='128']",
+  ],
   ['/sr-agent-oam:monitor-event', { tunnel: 't' }, "/ietf-spring:tunnel[name='t']"],
   ['/sr-agent-oam:verification-failed', list, `${POLICY}[name='p']`, `${POLICY}/candidate-path/segment-list[name='l']`],
   [

@@ -29,6 +29,7 @@ interface Heard {
 
 const NOT_CONFIGURED = { reason: 'not-configured', detail: '/igp/flex-algo does not have it take part' } as const;
 const SR_OFF = { reason: 'segment-routing-off', detail: 'it advertises no SRGB here' } as const;
+const GONE = { ...SR_OFF, detail: 'the instance no longer runs here' } as const;
 
 export class InstanceFlexAlgos {
   /** As they are configured. */
@@ -64,6 +65,8 @@ export class InstanceFlexAlgos {
 
   close(): void {
     this.announcing.close();
+    this.host = undefined;
+    this.announce();
   }
 
   /** The paths have yet to say what comes of an algorithm. */
@@ -162,7 +165,7 @@ export class InstanceFlexAlgos {
     this.announced = now;
     for (const [key, { scope, algorithm, absence }] of before) {
       const isWanted = this.settings.algorithms.includes(algorithm);
-      if (!now.has(key) && !absence) this.tell({ scope, algorithm, absence: isWanted ? SR_OFF : NOT_CONFIGURED });
+      if (!now.has(key) && !absence) this.tell({ scope, algorithm, absence: isWanted ? GONE : NOT_CONFIGURED });
     }
     for (const [key, standing] of now) if (!same(standing, before.get(key))) this.tell(standing);
   }
