@@ -18,7 +18,7 @@ import { neighbors } from './show/neighbors.js';
 import { joined, jsonArray, print, type Printout } from './show/output.js';
 import { labels, policies, tunnels } from './show/paths.js';
 import { reflector } from './show/reflector.js';
-import { repairs } from './show/repairs.js';
+import { repairs, repairsIn } from './show/repairs.js';
 import { flexAlgoRoutes, routes } from './show/routes.js';
 import { Rows } from './show/rows.js';
 import { SCENE_PATHS, sceneIn } from './show/scene.js';
@@ -56,9 +56,10 @@ const VIEWS = [
   routes,
   repairs,
 ];
-const BY_ALGORITHM = new Map([
-  [labels, labels],
-  [routes, flexAlgoRoutes],
+const BY_ALGORITHM = new Map<ShowView, (algorithm: number) => ShowView>([
+  [labels, () => labels],
+  [routes, () => flexAlgoRoutes],
+  [repairs, repairsIn],
 ]);
 const WITH_DEFAULTS = { withDefaults: 'report-all' } as const;
 
@@ -76,7 +77,8 @@ export function registerShow(program: Command): void {
     );
   for (const view of VIEWS) {
     const flexible = BY_ALGORITHM.get(view);
-    const chosen = ({ algorithm }: TableOptions): ShowView => (algorithm ? inAlgorithm(flexible!, algorithm) : view);
+    const chosen = ({ algorithm }: TableOptions): ShowView =>
+      algorithm ? inAlgorithm(flexible!(algorithm), algorithm) : view;
     const command = registerView(show, view, chosen);
     if (flexible) command.option('--algorithm <n>', 'those of this flexible algorithm', wholeNumber(128, 255));
   }

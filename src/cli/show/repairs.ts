@@ -1,7 +1,7 @@
 /** `show repairs`. */
 import type { NodeDataAt, Entry } from './entry.js';
 import { describeBackup, forwardingOf } from './paths.js';
-import { defineView } from './view.js';
+import { defineView, type ShowView } from './view.js';
 
 type Reason = NonNullable<NodeDataAt<'label-table/entry/repair'>['reason']>;
 
@@ -29,13 +29,27 @@ function describeCoverage(row: Entry<NodeDataAt<'label-table/coverage'>>): strin
   return `${place.join(' ')}: ${covered} of ${total} ${row.text('type')} SIDs are protected (${share}%)${more.join('')}.`;
 }
 
+function coverageOf(data: Entry, algorithm?: number): string[] {
+  const rows = data.all('label-table/coverage');
+  return rows
+    .filter((row) => algorithm === undefined || row.number('algorithm') === algorithm)
+    .map(describeCoverage)
+    .sort();
+}
+
+/** With the coverage of one algorithm alone. */
+export const repairsIn = (algorithm: number): ShowView => ({
+  ...repairs,
+  totals: (data) => coverageOf(data, algorithm),
+});
+
 export const repairs = defineView({
   name: 'repairs',
   none: 'No repairs: TI-LFA is on for no link, or no SID leads to another router.',
   summary: 'the repair of each prefix and adjacency SID, or why it has none, and the coverage',
   paths: ['label-table'],
   lists: ['label-table/entry'],
-  totals: (data) => data.all('label-table/coverage').map(describeCoverage).sort(),
+  totals: (data) => coverageOf(data),
   rows: (data) =>
     data.all('label-table/entry').flatMap((entry) =>
       entry.all('repair').map((repair) => ({
