@@ -1,5 +1,4 @@
 /** What taking part in a flexible algorithm means for that which we advertise (RFC 9350 §5.3, §11 and §13.1). */
-import type { BestRoute } from '../sr/rib/best-route.js';
 import { isFlexible } from '../sr/sids/binding.js';
 import type { FlexAlgoMetric } from '../sr/topology/attributes.js';
 import { MAX_FLEX_ALGO_METRIC } from '../sr/topology/flex-algo.js';
@@ -31,10 +30,6 @@ function sidsAmong<Sid extends { readonly algorithm: number }>(
     isFlexible(algorithm) ? flexAlgos.some((each) => each.algorithm === algorithm) : ALGORITHMS.includes(algorithm),
   );
 }
-
-/** Undefined if the algorithm does not lead there. */
-export const costIn = ({ flexAlgoMetrics }: BestRoute, algorithm: number): number | undefined =>
-  flexAlgoMetrics?.find((each) => each.algorithm === algorithm)?.metric;
 
 /**
  * What goes with a prefix into a scope where we have `joined` these algorithms. `costOf` is undefined for one in which

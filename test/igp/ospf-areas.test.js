@@ -6,7 +6,7 @@ import { SummaryIds } from '#dist/igp/ospf/v2/summary-ids.js';
 import { CURRENT } from '#dist/sr/rib/index.js';
 import { check } from '../support/property.js';
 import { Rig } from './rig.js';
-import { addressOf, bytes, hex, ip, ospf } from './wire.js';
+import { addressOf, bytes, hex, ip, ospf, ospfTlv } from './wire.js';
 
 const areaId = (number) => `0.0.0.${number}`;
 const host = (number) => `${addressOf(number)}/32`;
@@ -419,6 +419,17 @@ describe('an OSPF area border router', () => {
       assert.deepEqual(translated(r), [[], [route()]]);
       announce(r[4], { sequence: 0x80000004 }, route('0.0.0.0'));
       assert.deepEqual(translated(r), [[], []]);
+    });
+
+    it('keeps the prefix metrics of a route as they are, though it is in no flexible algorithm', () => {
+      const r = nssa();
+      r.rig.run(45);
+      r[4].giveRoles({ asBoundary: true });
+      announce(r[4]);
+      const metrics = [ospfTlv(3, '80 80 0000 00000007'), ospfTlv(3, '81 00 0000 00000009')];
+      const body = (start) => compact(ospfTlv(1, start, ip(EXTERNAL), ...metrics));
+      inject(r[4], 1, ospf.lsa(10, '7.0.0.9', addressOf(4), [body('07 20 00 00')]));
+      assert.deepEqual(extendedAt(r[1], 3, EXTERNAL, 11), [body('05 20 00 00')]);
     });
 
     it('takes over from a translator that goes, and goes on for 40 s after it is deposed', () => {

@@ -284,6 +284,7 @@ class Router {
     for (const { name } of this.config.interfaces) plane.directory.setLinkUp(name, true);
     const source = plane.directory.topology.source('core', rig.protocol === PROTOCOLS.isis ? 'isis' : 'ospf');
     for (const { scope, id, router } of this.reports.values()) source.setRouter(id, router, scope);
+    if (this.flexAlgos) source.flexAlgos.set(this.flexAlgos);
     return { plane, source };
   }
 

@@ -82,7 +82,8 @@ export function flexAlgoOf(domain: RoutingDomain, algorithm: number, intact?: Ro
       const definition = definitionAt(from);
       if (!definition || !isMember(from.report) || !isMember(to.report)) return Infinity;
       const attributes = link.attributes && pathAttributesOf(link.attributes)?.['flex-algo'];
-      return metricUnder(definition, { from: from.report, to: to.report, igpMetric, attributes });
+      const { flexAlgoMetrics } = link;
+      return metricUnder(definition, { from: from.report, to: to.report, igpMetric, attributes, flexAlgoMetrics });
     },
     advertisedOf({ place, advertised }) {
       const definition = isMember(place.report) ? definitionAt(place) : undefined;

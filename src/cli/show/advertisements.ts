@@ -32,8 +32,9 @@ function linkItems(link: Entry<LinkData>): Item[] {
   const to = link.text('to');
   const [te] = link.all('te');
   const attributes = { ...te?.leaves(), unreserved: compact(link.all('te/unreserved'), ':') };
+  const lists = { msd: compact(link.all('msd'), ':'), 'flex-algo-metric': compact(link.all('flex-algo-metric'), ':') };
   return [
-    item('link', to, { ...link.leaves(), ...attributes, msd: compact(link.all('msd'), ':') }, 'to', 'adjacency-label'),
+    item('link', to, { ...link.leaves(), ...attributes, ...lists }, 'to', 'adjacency-label'),
     ...link.all('adjacency-sid').map((sid) => item('adjacency-sid', to, sid.leaves())),
     ...link
       .all('srv6-sid')

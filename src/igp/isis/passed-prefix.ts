@@ -1,8 +1,9 @@
 /** A prefix as a border router advertises it in the other level. */
 import { addressToBytes, familyOf } from '../../common/address.js';
 import { flag, join, u8 } from '../../common/bytes.js';
+import { costIn } from '../../sr/topology/flex-algo.js';
 import { isHost, type JoinedAlgorithm } from '../local-node.js';
-import { costIn, passedInto } from '../participation.js';
+import { passedInto } from '../participation.js';
 import type { FedRoute } from '../route-feed.js';
 import { flexAlgoMetricTlv, prefixSidTlv, reachabilityTlv } from './advertisement.js';
 import { ATTRIBUTE_FLAG, MAX_PATH_METRIC, PREFIX_SUB_TLV } from './codes.js';

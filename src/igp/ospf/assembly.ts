@@ -1,5 +1,6 @@
 /** Puts a router together from what its LSAs say in either version, and chooses its SIDs (RFC 8665 §5, RFC 8666 §6). */
 import { gathered } from '../../common/lists.js';
+import { isFlexible } from '../../sr/sids/binding.js';
 import { formatBlock } from '../../sr/sids/label-block.js';
 import type { FlexAlgoMetric, RouterAttributes } from '../../sr/topology/attributes.js';
 import type { AdjacencySid, AdvertisedPrefix, RouterRoles } from '../../sr/topology/types.js';
@@ -38,6 +39,12 @@ export interface PrefixExtension {
   readonly flexAlgoMetrics?: readonly FlexAlgoMetric[];
 }
 
+/** What an extended LSA adds to the summary of an AS boundary router (RFC 9350 §10). */
+export interface BoundaryExtension {
+  readonly routerId: string;
+  readonly flexAlgoMetrics?: readonly FlexAlgoMetric[];
+}
+
 export interface MappedRange {
   readonly prefix: string;
   readonly size: number;
@@ -62,6 +69,7 @@ interface RouterParts extends PrefixParts, Pick<RouterAttributes, 'ipv6TeRouterI
   readonly links: readonly LearnedLink[];
   /** From its summaries of AS boundary routers. */
   readonly outsiderLinks: readonly LearnedLink[];
+  readonly boundaryExtensions?: readonly BoundaryExtension[];
   readonly teRouterId?: string;
   readonly teLinks?: readonly TeOnlyLink[];
   readonly ranges: readonly MappedRange[];
@@ -69,6 +77,7 @@ interface RouterParts extends PrefixParts, Pick<RouterAttributes, 'ipv6TeRouterI
   readonly omissions?: Omissions;
 }
 
+const FLEXIBLE_ALGORITHMS = [...Array(256).keys()].filter(isFlexible);
 const NO_LIST = 'its router names no algorithms';
 
 /** Among the learned routers, a router of another area that we know from its external LSAs. */
@@ -87,7 +96,7 @@ export function assembleRouter(routerId: string, parts: RouterParts, codePoint: 
   const locators = parts.locators && firstLocators(parts.locators, omissions);
   const roles = rolesOf(parts.bits);
   // RFC 2328 §16.2 (4): only a border router's summaries count.
-  const routed = roles?.areaBorder ? [...parts.links, ...parts.outsiderLinks] : parts.links;
+  const routed = roles?.areaBorder ? [...parts.links, ...outsiderLinksOf(parts)] : parts.links;
   const links = withinLocators(routed, locators ?? [], omissions);
   const first = <Field extends keyof Information>(field: Field): Information[Field] | undefined =>
     informations.find((information) => information[field] !== undefined)?.[field];
@@ -134,9 +143,21 @@ export function assembleRouter(routerId: string, parts: RouterParts, codePoint: 
   };
 }
 
-/** RFC 8665 §5: a SID of an algorithm that its router does not name is ignored. That list stays in the router's area. */
+function outsiderLinksOf({ outsiderLinks, boundaryExtensions = [] }: RouterParts): readonly LearnedLink[] {
+  if (boundaryExtensions.length === 0) return outsiderLinks;
+  const firsts = new Map(boundaryExtensions.toReversed().map((each) => [outsiderId(each.routerId), each]));
+  return outsiderLinks.map((link) => {
+    const flexAlgoMetrics = firsts.get(link.to)?.flexAlgoMetrics;
+    return flexAlgoMetrics ? { ...link, flexAlgoMetrics } : link;
+  });
+}
+
+/**
+ * RFC 8665 §5: a SID of an algorithm that its router does not name is ignored. That list stays in the router's area.
+ * Beyond it, the border routers say in which flexible algorithms the router is reached (RFC 9350 §13.1).
+ */
 export function algorithmsOf(named: readonly number[] | undefined, inArea: boolean): readonly number[] {
-  return named ?? (inArea ? [] : [0]);
+  return inArea ? (named ?? []) : [...(named ?? [0]), ...FLEXIBLE_ALGORITHMS];
 }
 
 /** What comes of one prefix does not depend on the others. */

@@ -186,6 +186,15 @@ export function readFlexAlgoMetrics(
   return metrics;
 }
 
+/** RFC 9350 §10.2, among the sub-TLVs of an AS boundary router. It is laid out as §9, but the flags are reserved. */
+export function readBoundaryMetrics(
+  subTlvs: readonly Tlv[],
+  metricType: number,
+  omissions: Omissions,
+): FlexAlgoMetric[] | undefined {
+  return readFlexAlgoMetrics(subTlvs, metricType, omissions)?.map(({ algorithm, metric }) => ({ algorithm, metric }));
+}
+
 /** Reads the TLVs that the standard models have no nodes for, and so stay among the unknown ones. */
 export function readRouterAttributes(information: Information, version: 2 | 3, omissions: Omissions): void {
   for (const { type, value } of information.unknown) {

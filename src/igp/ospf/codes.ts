@@ -36,7 +36,7 @@ export function adjacencySidFlags({ backup, label, group }: AdjacencySid): numbe
   return flag(B, backup) | flag(V | L, label !== undefined) | flag(G, group) | P;
 }
 
-/** RFC 9350 §9. The versions differ in its type alone. */
+/** RFC 9350 §9, and §10.2, which has no flag. The versions differ in its type alone. */
 export const FLEX_ALGO_METRIC_FLAG = { E: 0x80 };
 export const flexAlgoMetricTlv = (type: number, { algorithm, metric, type2 }: FlexAlgoMetric): Buffer =>
   tlv(type, u8(algorithm, flag(FLEX_ALGO_METRIC_FLAG.E, type2), 0, 0), u32(metric));

@@ -24,10 +24,12 @@ export interface PassedNetwork {
 }
 
 /** A summary-LSA of type 4, or an inter-area-router-LSA. */
-interface PassedBoundaryRouter {
+export interface PassedBoundaryRouter {
   readonly kind: 'boundary-router';
   readonly routerId: string;
   readonly metric: number;
+  /** RFC 9350 §10.2. There may be none. */
+  readonly flexAlgoMetrics: readonly FlexAlgoMetric[];
 }
 
 /** In the scope of the AS, a translated NSSA-LSA. In that of an area, an NSSA's default route, with the P bit clear. */

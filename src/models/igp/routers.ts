@@ -62,6 +62,7 @@ function linkData(link: TeOnlyLink, budget: ValueBudget): LinkData {
     'adjacency-sid': adjacencySids.map(({ label, index, backup, group, weight, lanNeighbor: neighbor }) => {
       return { label, index, backup, group, weight, neighbor };
     }),
+    'flex-algo-metric': link.flexAlgoMetrics?.map(({ algorithm, metric }) => ({ algorithm, metric })),
     ...(attributes && linkAttributesData(attributes, budget)),
   };
 }

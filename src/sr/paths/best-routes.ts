@@ -3,8 +3,9 @@ import { familyOf, type Family } from '../../common/address.js';
 import { same } from '../../common/same.js';
 import type { BestPath, BestRoute, BestRouteListener, RouteFollowing, RouterRoute } from '../rib/best-route.js';
 import { currentFor, type Originator, type RibRoute } from '../rib/index.js';
-import type { Source } from '../topology/elements.js';
-import { MAX_FLEX_ALGO_METRIC } from '../topology/flex-algo.js';
+import type { Report, Source } from '../topology/elements.js';
+import type { Spf } from '../topology/index.js';
+import { STANDARD_TOPOLOGY } from '../topology/topologies.js';
 import { Derivations, type DependencyGraph } from './dependencies.js';
 import type { Directory } from './directory.js';
 
@@ -75,7 +76,7 @@ export class BestRoutes implements RouteFollowing {
     const flexAlgoMetrics = directory.algorithmsIn(this.source).flatMap((algorithm) => {
       const near = origins.filter(({ report }) => route.paths.some(({ scope }) => scope === report.scope.name));
       const [first] = directory.ribFor(family, algorithm).best(near, currentFor(family));
-      return first ? { algorithm, metric: Math.min(first.cost, MAX_FLEX_ALGO_METRIC) } : [];
+      return first ? { algorithm, metric: first.cost } : [];
     });
     return flexAlgoMetrics.length > 0 ? { ...route, flexAlgoMetrics } : route;
   }
@@ -85,14 +86,27 @@ export class BestRoutes implements RouteFollowing {
     const reports = this.source.scopes
       .flatMap((scope) => scope.reports.get(id) ?? [])
       .filter(({ attributes }) => !attributes.local && !attributes.pseudonode);
-    const routes = reports.flatMap((report) => {
-      const spf = this.directory.network.spfs.find(({ graph }) => graph.includes(report));
-      const cost = spf?.current.distance(report.vertex) ?? Infinity;
-      return cost < Infinity ? { scope: report.scope.name, cost, roles: report.attributes.roles } : [];
-    });
+    const routes = reports.flatMap((report) => this.routeTo(report) ?? []);
     if (!same(routes, former)) this.listener.routerChanged(id, routes);
     return reports.length > 0 && routes;
   }
+
+  private routeTo(report: Report): RouterRoute | undefined {
+    const { network } = this.directory;
+    const { roles, beyondArea } = report.attributes;
+    const route = { scope: report.scope.name, cost: distanceTo(report, network.spfs), roles };
+    if (route.cost === Infinity) return undefined;
+    const algorithms = roles?.asBoundary || beyondArea ? this.directory.algorithmsIn(this.source) : [];
+    const flexAlgoMetrics = algorithms.flatMap((algorithm) => {
+      const metric = distanceTo(report, network.spfsOf({ topology: STANDARD_TOPOLOGY, algorithm }));
+      return metric < Infinity ? { algorithm, metric } : [];
+    });
+    return flexAlgoMetrics.length > 0 ? { ...route, flexAlgoMetrics } : route;
+  }
+}
+
+function distanceTo(report: Report, spfs: readonly Spf[]): number {
+  return spfs.find(({ graph }) => graph.includes(report))?.current.distance(report.vertex) ?? Infinity;
 }
 
 function bestOf(routes: readonly RibRoute[]): BestRoute | null {

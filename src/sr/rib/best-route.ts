@@ -29,6 +29,8 @@ export interface RouterRoute {
   readonly scope: string;
   readonly cost: number;
   readonly roles: RouterRoles | undefined;
+  /** RFC 9350 §10.2: to an AS boundary router, our cost in each algorithm that leads there within the scope. */
+  readonly flexAlgoMetrics?: readonly FlexAlgoMetric[];
 }
 
 /** It is called while routes are computed, so it only takes note. */

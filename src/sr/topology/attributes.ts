@@ -125,7 +125,7 @@ export interface FlexAlgoDefinition {
   readonly unknownSubTlvs?: readonly { readonly type: number; readonly value: Buffer }[];
 }
 
-/** RFC 9350 §8 and §9. */
+/** RFC 9350 §8, §9 and §10.2. */
 export interface FlexAlgoMetric {
   readonly algorithm: number;
   readonly metric: number;

@@ -1,6 +1,6 @@
 /** The rules of RFC 9350, on plain data: this node follows them, and so does the audit's model of other routers. */
 import { familyOf, ipv4ToNumber } from '../../common/address.js';
-import type { Affinities, FlexAlgoDefinition, PathAttributes } from './attributes.js';
+import type { Affinities, FlexAlgoDefinition, FlexAlgoMetric, PathAttributes } from './attributes.js';
 import type { FlexAlgoAbsence, FlexAlgoCandidate } from './participation.js';
 import { isExternal } from './route-types.js';
 import type { AdvertisedPrefix, Router } from './types.js';
@@ -63,7 +63,14 @@ interface FlexAlgoLink {
   readonly igpMetric: number;
   /** Those for Flex-Algo (§12). */
   readonly attributes: PathAttributes | undefined;
+  readonly flexAlgoMetrics: readonly FlexAlgoMetric[] | undefined;
 }
+
+/** Undefined if the algorithm does not lead there. */
+export const costIn = (
+  { flexAlgoMetrics }: { readonly flexAlgoMetrics?: readonly FlexAlgoMetric[] },
+  algorithm: number,
+): number | undefined => flexAlgoMetrics?.find((each) => each.algorithm === algorithm)?.metric;
 
 export const hasAny = (groups: Affinities, link: Affinities): boolean =>
   groups.some((word, at) => (word & (link[at] ?? 0)) !== 0);
@@ -71,10 +78,12 @@ export const hasAll = (groups: Affinities, link: Affinities): boolean =>
   groups.every((word, at) => (word & ~(link[at] ?? 0)) === 0);
 
 /** §13: Infinity if the link is pruned. Each direction is judged alone, as the two-way check is that of algorithm 0. */
-export function metricUnder(definition: FlexAlgoDefinition, { from, to, igpMetric, attributes }: FlexAlgoLink): number {
-  if (from.pseudonode) return igpMetric;
-  // §13.1: this stands for a summary. With the M flag only an ASBR metric (§10.2) would do, and those are not read.
-  if (from.beyondArea || to.beyondArea) return definition.flags?.prefixMetric ? Infinity : igpMetric;
+export function metricUnder(definition: FlexAlgoDefinition, link: FlexAlgoLink): number {
+  const { from, to, igpMetric, attributes } = link;
+  if (from.pseudonode || from.beyondArea) return igpMetric;
+  // §10.2: this stands for a summary. With the M flag only the algorithm's own metric will do.
+  if (to.beyondArea)
+    return definition.flags?.prefixMetric ? (costIn(link, definition.algorithm) ?? Infinity) : igpMetric;
   const { excludeAny, excludeSrlgs, includeAny, includeAll, metricType } = definition;
   const { affinities = [], srlgs, minDelay, teMetric } = attributes ?? {};
   if (excludeAny && hasAny(excludeAny, affinities)) return Infinity;

@@ -75,11 +75,17 @@ export class FlexGraph extends SpfGraph {
     return this.hasFreeEdge || touched.has(this.all.self) ? undefined : touched;
   }
 
-  private metricWith({ from, far, metric }: Edge, { te }: Edge['link']): number {
+  private metricWith({ from, far, metric }: Edge, { te, flexAlgoMetrics }: Edge['link']): number {
     // A router that one area has only from summaries may be in another, so the attributes are those of this scope.
     const near = from.reports.length === 1 ? from.reports[0] : from.reports.find(({ scope }) => scope === far.scope);
     const [ours, attributes] = [(near ?? from).attributes, te?.['flex-algo']];
-    return metricUnder(this.definition, { from: ours, to: far.attributes, igpMetric: metric, attributes });
+    return metricUnder(this.definition, {
+      from: ours,
+      to: far.attributes,
+      igpMetric: metric,
+      attributes,
+      flexAlgoMetrics,
+    });
   }
 
   private prune(kept: Map<Vertex, readonly Edge[]>, vertex: Vertex, edges: readonly Edge[]): readonly Edge[] {

@@ -39,6 +39,8 @@ export interface TopologyLink {
   readonly isLost?: boolean;
   readonly adjacencySids?: readonly AdjacencySid[];
   readonly te?: PathAttributesByUse;
+  /** To an OSPF AS boundary router of another area (RFC 9350 §10.2). */
+  readonly flexAlgoMetrics?: readonly FlexAlgoMetric[];
   /** From an OSPF LAN: it leads to the designated router, as do the SIDs that name no `lanNeighbor` (RFC 8665 §7.4.2). */
   readonly designated?: boolean;
   /** On our own link to a LAN: the address of each router there, by its id. */

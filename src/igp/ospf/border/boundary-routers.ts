@@ -1,12 +1,13 @@
 /** The summaries of AS boundary routers (RFC 2328 §12.4.3). */
 import { ipv4ToNumber } from '../../../common/address.js';
 import type { RouterRoute } from '../../../sr/rib/best-route.js';
+import { passedInto } from '../../participation.js';
 import type { RouteFeed } from '../../route-feed.js';
 import { outsiderId } from '../assembly.js';
 import { LS_INFINITY } from '../codes.js';
 import { BACKBONE, type AreaConfig } from '../config.js';
 import type { PassedOn } from '../passed-on.js';
-import { transitCost, type BorderTerms } from './terms.js';
+import { transitCost, transitCostIn, type BorderTerms } from './terms.js';
 
 /**
  * §16.4 (3) and §16.4.1: a path within an area other than the backbone, then the cheapest, then the highest area id.
@@ -32,5 +33,7 @@ export function boundaryItemsFor(
 ): PassedOn[] {
   if (!terms.isBorder || !route || area.type !== 'normal' || area.id === route.scope) return [];
   const metric = transitCost(terms, route.cost);
-  return metric < LS_INFINITY ? [{ kind: 'boundary-router', routerId, metric }] : [];
+  const joined = terms.participation?.[area.id] ?? [];
+  const { flexAlgoMetrics } = passedInto(joined, [], (algorithm) => transitCostIn(terms, route, algorithm));
+  return metric < LS_INFINITY ? [{ kind: 'boundary-router', routerId, metric, flexAlgoMetrics }] : [];
 }

@@ -1,6 +1,5 @@
 /** The summaries of networks: which area gets which, with address ranges and default routes (RFC 2328 §12.4.3). */
 import { same } from '../../../common/same.js';
-import { costIn } from '../../participation.js';
 import type { FedRoute } from '../../route-feed.js';
 import { LS_INFINITY } from '../codes.js';
 import { BACKBONE, type AddressRange, type AreaConfig } from '../config.js';
@@ -8,7 +7,7 @@ import type { PassedAttributes, PassedOn } from '../passed-on.js';
 import type { AttachedPrefix } from './attached.js';
 import { rangeAt, rangeOver } from './ranges.js';
 import { attributesInto, attributesOf, defaultPrefixOf, scopesOf, takesSids, takesSummaries } from './terms.js';
-import { transitCost, type BorderTerms } from './terms.js';
+import { transitCost, transitCostIn, type BorderTerms } from './terms.js';
 
 const DEFAULT_COST = 1;
 
@@ -128,15 +127,11 @@ function internalRouteOf(
   if (!learned) return undefined;
   const areas = scopesOf(learned);
   if (!isIntraArea && !(learned.routeType === 'inter-area' && areas.includes(BACKBONE))) return undefined;
-  const flexCost = (algorithm: number): number | undefined => {
-    const cost = costIn(learned, algorithm);
-    return cost === undefined ? undefined : transitCost(terms, cost);
-  };
   return {
     isIntraArea,
     areas,
     cost: transitCost(terms, learned.cost),
-    costIn: flexCost,
+    costIn: (algorithm) => transitCostIn(terms, learned, algorithm),
     attributes: attributesOf(learned),
   };
 }

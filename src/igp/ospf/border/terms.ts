@@ -1,6 +1,7 @@
 /** What decides how a border router treats every route. When it changes, all are looked at again. */
 import type { Family } from '../../../common/address.js';
-import type { BestRoute } from '../../../sr/rib/best-route.js';
+import type { BestRoute, RouterRoute } from '../../../sr/rib/best-route.js';
+import { costIn } from '../../../sr/topology/flex-algo.js';
 import type { JoinedAlgorithm, Participation } from '../../local-node.js';
 import { passedInto } from '../../participation.js';
 import type { FedRoute } from '../../route-feed.js';
@@ -31,6 +32,16 @@ export const takesSummaries = ({ summaries = true }: AreaConfig): boolean => sum
 /** RFC 6987: our own routes are computed with the real costs, so what leads through us is made dear here. */
 export const transitCost = ({ overloaded }: BorderTerms, cost: number): number =>
   overloaded ? cost + MAX_LINK_METRIC : cost;
+
+/** The same in a flexible algorithm. Undefined if that does not lead there. */
+export function transitCostIn(
+  terms: BorderTerms,
+  route: BestRoute | RouterRoute,
+  algorithm: number,
+): number | undefined {
+  const cost = costIn(route, algorithm);
+  return cost === undefined ? undefined : transitCost(terms, cost);
+}
 
 export const scopesOf = ({ paths }: BestRoute): string[] => [...new Set(paths.map(({ scope }) => scope))];
 

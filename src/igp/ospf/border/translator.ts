@@ -2,9 +2,9 @@
 import { ipv4ToNumber } from '../../../common/address.js';
 import type { Clock } from '../../../common/clock.js';
 import type { BestPath, RouterRoute } from '../../../sr/rib/best-route.js';
+import { costIn } from '../../../sr/topology/flex-algo.js';
 import { Countdown, SECOND } from '../../countdown.js';
 import type { TranslatorState } from '../../environment.js';
-import { costIn } from '../../participation.js';
 import type { FedRoute } from '../../route-feed.js';
 import { BACKBONE } from '../config.js';
 import type { PassedOn } from '../passed-on.js';

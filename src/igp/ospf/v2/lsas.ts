@@ -33,13 +33,14 @@ const TYPE_NAMES: Readonly<Record<number, string>> = {
   [external]: 'external',
   [nssa]: 'nssa',
 };
-/** By the first byte of the id (RFC 3630, 3623, 7770 and 7684). */
+/** By the first byte of the id (RFC 3630, 3623, 7770, 7684 and 9350). */
 const OPAQUE_NAMES: Readonly<Record<number, string>> = {
   1: 'te',
   3: 'grace',
   4: 'router-information',
   7: 'extended-prefix',
   8: 'extended-link',
+  11: 'extended-inter-area-asbr',
 };
 
 function typeName({ type, id }: LsaName): string {

@@ -1,4 +1,4 @@
-/** Decodes the opaque LSAs of segment routing (RFC 7684, 7770, 8665). */
+/** Decodes the opaque LSAs of segment routing (RFC 7684, 7770, 8665, 9350). */
 import type { Reader } from '../../../common/bytes.js';
 import { appended } from '../../../common/lists.js';
 import { ipv4Prefix } from '../../../common/prefix.js';
@@ -8,7 +8,9 @@ import type { LinkFields } from '../../attributes/link.js';
 import { ignore, ignoreSids, noteUnreadable, validSids, type Omissions, type SidPlace } from '../../ignored.js';
 import { orRejection, reject } from '../../rejection.js';
 import { readPrefixSid, readSid, type AdjacencySidTlv, type PrefixSid } from '../../sids.js';
+import type { BoundaryExtension } from '../assembly.js';
 import {
+  readBoundaryMetrics,
   readBundleMember,
   readFlexAlgoMetrics,
   readRouterAttributes,
@@ -20,7 +22,7 @@ import { readInformation, type Information } from '../information.js';
 import type { LsaFaults } from '../lsa.js';
 import { checkRange } from '../range.js';
 import { readLinkFields } from './attributes.js';
-import { LINK_TLV, OPAQUE_TYPE, PREFIX_TLV, SUB_TLV } from './codes.js';
+import { BOUNDARY_ROUTER_TLV, LINK_TLV, OPAQUE_TYPE, PREFIX_TLV, SUB_TLV } from './codes.js';
 
 export interface ExtendedPrefix {
   readonly routeType: number;
@@ -55,6 +57,7 @@ export interface OpaqueContent extends LsaFaults {
   ranges?: PrefixRange[];
   link?: ExtendedLink;
   te?: TeContent;
+  boundaryRouter?: BoundaryExtension;
 }
 
 const IPV4_UNICAST = 0;
@@ -63,6 +66,7 @@ const KNOWN_TYPES = Object.values(OPAQUE_TYPE);
 /** Rejects at a wrong length. A TLV with a wrong value is only left out. */
 export function readOpaque(opaqueType: number, body: Reader, content: OpaqueContent): void {
   if (opaqueType === OPAQUE_TYPE.te) return void (content.te = readTeLsa(body, 2, content));
+  if (opaqueType === OPAQUE_TYPE.boundaryRouter) return readBoundaryRouter(body, content);
   if (!KNOWN_TYPES.includes(opaqueType)) return;
   eachTlv(body, (type, value) => {
     const rejection = orRejection(() => {
@@ -77,6 +81,19 @@ export function readOpaque(opaqueType: number, body: Reader, content: OpaqueCont
     if (rejection) noteUnreadable(content, `TLV ${type} has ${rejection.message}`);
   });
   if (content.information) readRouterAttributes(content.information, 2, content);
+}
+
+/** RFC 9350 §10.1.1: the first TLV counts, if it has a sub-TLV. It has no SID, so whatever is wrong is only noted. */
+function readBoundaryRouter(body: Reader, content: OpaqueContent): void {
+  const rejection = orRejection(() => {
+    const value = [...tlvsOf(body)].find(([type]) => type === BOUNDARY_ROUTER_TLV.router)?.[1];
+    if (!value) return;
+    const routerId = value.ipv4();
+    const subTlvs = Array.from(tlvsOf(value), ([type, each]) => ({ type, value: each.take() }));
+    const flexAlgoMetrics = readBoundaryMetrics(subTlvs, SUB_TLV.boundaryMetric, content);
+    if (subTlvs.length > 0) content.boundaryRouter = { routerId, flexAlgoMetrics };
+  });
+  if (rejection) content.malformed ??= `its body has ${rejection.message}`;
 }
 
 function readPrefix(value: Reader, omissions: Omissions): ExtendedPrefix[] {

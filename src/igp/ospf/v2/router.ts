@@ -8,7 +8,7 @@ import { ignoreSids, type Omissions } from '../../ignored.js';
 import type { LearnedRouter } from '../../learned-routers.js';
 import { mappedLastHop } from '../../sids.js';
 import { adjacencySidOf, assembleRouter, isMapped, outsiderId } from '../assembly.js';
-import type { MappedRange, PrefixExtension, PrefixParts } from '../assembly.js';
+import type { BoundaryExtension, MappedRange, PrefixExtension, PrefixParts } from '../assembly.js';
 import type { TeLinkTlv } from '../attributes.js';
 import { LS_INFINITY } from '../codes.js';
 import type { LsaAssembly } from '../decoder.js';
@@ -71,6 +71,7 @@ function routerOf(routerId: string, lsas: readonly Ospfv2Lsa[], codePoint: numbe
     informations: gathered(opaque, ({ content }) => content.information && [content.information]),
     links,
     outsiderLinks: gathered(lsas, outsiderLinkOf),
+    boundaryExtensions: gathered(opaque, boundaryExtensionOf),
     routes,
     extensions,
     ranges: gathered(opaque, rangesOf),
@@ -137,6 +138,11 @@ function descriptionOf({ type, id, fields }: TeLinkTlv): LinkDescription {
 function outsiderLinkOf({ header, content: { summary } }: Ospfv2Lsa): TopologyLink[] | undefined {
   const reaches = header.type === LS_TYPE.asbrSummary && summary && summary.metric !== LS_INFINITY;
   return reaches ? [{ to: outsiderId(header.id), metric: summary.metric }] : undefined;
+}
+
+/** RFC 9350 §10.1: its scope is the area. */
+function boundaryExtensionOf({ header, content: { boundaryRouter } }: Ospfv2Lsa): BoundaryExtension[] | undefined {
+  return boundaryRouter && header.type === LS_TYPE.areaOpaque ? [boundaryRouter] : undefined;
 }
 
 function stubsOf(links: readonly RouterLink[]): AdvertisedPrefix[] {

@@ -85,9 +85,11 @@ export function interAreaPrefixBody(prefix: Ospfv3Prefix, extended: boolean): Bu
   return extended ? prefixTlv(TLV.interAreaPrefix, prefix) : join(u32(prefix.metric), prefixFields(prefix));
 }
 
-export function interAreaRouterBody({ options, metric, routerId }: Ospfv3BoundaryRouter, extended: boolean): Buffer {
+export function interAreaRouterBody(router: Ospfv3BoundaryRouter, extended: boolean): Buffer {
+  const { options, metric, routerId, flexAlgoMetrics = [] } = router;
+  const subTlvs = flexAlgoMetrics.map((each) => flexAlgoMetricTlv(SUB_TLV.boundaryMetric, each));
   const fields = join(words(options, metric), ipv4(routerId));
-  return extended ? tlv(TLV.interAreaRouter, fields) : fields;
+  return extended ? tlv(TLV.interAreaRouter, fields, ...subTlvs) : fields;
 }
 
 /** Of its `flags` only E is read. */

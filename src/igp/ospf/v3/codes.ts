@@ -77,6 +77,7 @@ export const SUB_TLV = {
   sidLabel: 7,
   flexAlgoMetric: 26,
   bundleMember: 29,
+  boundaryMetric: 33,
 };
 /** The AF field of a range (RFC 8666 §5). */
 export const RANGE_FAMILY = { 4: 0, 6: 1 };

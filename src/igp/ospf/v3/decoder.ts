@@ -76,6 +76,7 @@ class Ospfv3Assembly implements LsaAssembly<Ospfv3Content> {
       informations: ranked.flatMap(({ content }) => content.information ?? []),
       links,
       outsiderLinks: topology.flatMap(outsiderLinkOf),
+      boundaryExtensions: extended.flatMap(({ content }) => content.interAreaRouter ?? []),
       ...this.prefixPartsOf(lsas, inArea, ranked),
       ranges: rangesOf(extended, omissions),
     };

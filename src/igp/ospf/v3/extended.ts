@@ -8,7 +8,7 @@ import type { Tlv } from '../../../common/tlv.js';
 import { ignore, ignoreSids, noteUnreadable, validSids, type Omissions, type SidPlace } from '../../ignored.js';
 import { orRejection, reject } from '../../rejection.js';
 import { readSid, type AdjacencySidTlv, type PrefixSid } from '../../sids.js';
-import { readBundleMember, readFlexAlgoMetrics } from '../attributes.js';
+import { readBoundaryMetrics, readBundleMember, readFlexAlgoMetrics } from '../attributes.js';
 import { ADJACENCY_SID_FLAG, PREFIX_SID_FLAG, tlvsOf } from '../codes.js';
 import { checkRange } from '../range.js';
 import { readEndXSids, readLinkFields } from './attributes.js';
@@ -70,7 +70,9 @@ export function readExtended(kind: LsaKind, body: Reader, reading: LsaReading): 
     };
   } else if (kind === 'interAreaRouter') {
     const value = tlvs.require(TLV.interAreaRouter, 'inter-area-router');
-    content.interAreaRouter = { ...readBoundaryRouter(value), unknown: new Tlvs(value).unknown };
+    const [router, { unknown }] = [readBoundaryRouter(value), new Tlvs(value)];
+    const flexAlgoMetrics = readBoundaryMetrics(unknown, SUB_TLV.boundaryMetric, content);
+    content.interAreaRouter = { ...router, unknown, ...(flexAlgoMetrics && { flexAlgoMetrics }) };
   } else if (kind === 'link') {
     const address = readAddress(tlvs.require(LINK_ADDRESS_TLV[family], `IPv${family} link-local address`), family);
     content.link = { priority: start.u8(), options: start.u24(), address, prefixes: prefixes() };

@@ -62,6 +62,7 @@ export interface Ospfv3BoundaryRouter extends Extensible<never> {
   readonly options: number;
   readonly metric: number;
   readonly routerId: string;
+  readonly flexAlgoMetrics?: readonly FlexAlgoMetric[];
 }
 
 export interface Ospfv3LinkEnd {

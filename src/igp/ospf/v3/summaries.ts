@@ -27,7 +27,8 @@ export class Summaries {
     // An AS boundary router that we can reach has these options in an area that takes external LSAs.
     const router = { ...item, options: optionsOf(this.family, 'normal') };
     const bodyOf = (extended: boolean): Buffer => interAreaRouterBody(router, extended);
-    outbox.put(`${item.kind} ${item.routerId}`, advertised ? outbox.forms('interAreaRouter', bodyOf) : []);
+    const sparse = (): Buffer | undefined => (item.flexAlgoMetrics.length > 0 ? bodyOf(true) : undefined);
+    outbox.put(`${item.kind} ${item.routerId}`, advertised ? outbox.forms('interAreaRouter', bodyOf, sparse) : []);
   }
 
   private routeOf(item: PassedNetwork | PassedExternal): LsaBodies {
