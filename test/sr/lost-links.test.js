@@ -91,7 +91,8 @@ describe('a link that an IGP withdraws', () => {
     assert.equal(domain.ways(16002), undefined);
   });
 
-  it('outlasts the LAN itself, which the other members leave for one of their own', () => {
+  /** Routers 1 and 2 share the LAN `old` instead of their link. */
+  function withLan() {
     const domain = ring();
     const { source, plane } = domain.at(1);
     const say = (id, links) => {
@@ -110,6 +111,30 @@ describe('a link that an IGP withdraws', () => {
     lan('old', '1', '2');
     plane.settle();
     assert.deepEqual([domain.ways(16002), domain.ways(15009)], [DIRECT, DIRECT]);
+    return { domain, source, plane, say, lan };
+  }
+
+  it('outlasts the election of another router on its LAN, for what is left of the delay', () => {
+    const { domain, source, say, lan } = withLan();
+    const steps = [
+      () => say(1, [{ to: 'new', metric: 10, interface: '0', lanAddresses: {} }]),
+      () => lan('new', '1'),
+      () => source.removeRouter('old'),
+      () => say(2, []),
+    ];
+    for (const step of steps) {
+      step();
+      domain.wait(SECOND);
+      for (const label of [16002, 15009])
+        assert.deepEqual(domain.trails(1, domain.at(1).label(label)), [[1, 5, 4, 3, 2]]);
+      assert.deepEqual(domain.ways(16002), REPAIR);
+    }
+    domain.wait(SECOND);
+    assert.deepEqual([domain.ways(16002), domain.ways(15009)], [CONVERGED, undefined]);
+  });
+
+  it('outlasts the LAN itself, which the other members leave for one of their own', () => {
+    const { domain, source, plane, say, lan } = withLan();
     say(1, []);
     source.removeRouter('old');
     say(2, [{ to: 'new', metric: 10 }]);

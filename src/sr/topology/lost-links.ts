@@ -5,7 +5,7 @@
  * so the repairs follow any further change, and the delay never has to be cut short.
  */
 import type { Clock, Timer } from '../../common/clock.js';
-import type { Microseconds } from '../../common/units.js';
+import { microseconds, type Microseconds } from '../../common/units.js';
 import type { AdvertisedPrefix, RouterUpdate, TopologyLink, TopologySource } from './types.js';
 
 interface LostLinksContext {
@@ -31,7 +31,17 @@ interface Attachment {
   readonly others: readonly OthersLink[];
   /** It may be ours, and is then withdrawn with the link. */
   readonly lan?: RouterUpdate;
+  /** The ways across that LAN. */
+  readonly members?: readonly Attachment[];
 }
+
+interface Held extends Attachment {
+  readonly timer: Timer;
+  readonly until: number;
+}
+
+const keyOf = ({ own, member }: Attachment): string =>
+  `${own.interface}\0${own.to}${member === undefined ? '' : `\0${member}`}`;
 
 export class LostLinks implements TopologySource {
   private readonly scopes = new Map<string, LostInScope>();
@@ -74,7 +84,7 @@ const linkTo = (router: RouterUpdate | undefined, id: string | undefined): Topol
 
 class LostInScope {
   private self: string | undefined;
-  private readonly lost = new Map<string, Attachment & { readonly timer: Timer }>();
+  private readonly lost = new Map<string, Held>();
   /** What the source says of the routers that may be passed on as something else. Undefined if it has withdrawn one. */
   private readonly actual = new Map<string, RouterUpdate | undefined>();
   private ownLinks: readonly TopologyLink[] = [];
@@ -93,7 +103,8 @@ class LostInScope {
     if (!before) return this.pass(id, router);
     this.actual.set(id, router);
     const after = this.attachments();
-    for (const [key, attachment] of before) if (!after.has(key)) this.hold(key, attachment);
+    for (const [key, attachment] of before) if (!after.has(key)) this.hold(attachment);
+    for (const attachment of after.values()) if (attachment.lan) this.carryOver(attachment);
     for (const [key, attachment] of this.lost) if (after.has(key) || this.isMoot(attachment)) this.release(key);
     this.publish();
   }
@@ -124,7 +135,7 @@ class LostInScope {
       if (!back || delay === 0) continue;
       const lan = far?.pseudonode ? far : undefined;
       const whole: OthersLink[] = [[own.to, back]];
-      all.set(`${own.interface}\0${own.to}`, { own, delay, lan, others: whole });
+      const members: Attachment[] = [];
       for (const member of lan ? Object.keys(own.lanAddresses ?? {}) : []) {
         const [there, hence] = [linkTo(lan, member), linkTo(this.get(member), own.to)];
         if (!there || !hence) continue;
@@ -133,21 +144,34 @@ class LostInScope {
           [member, { ...hence, metric: LAST_RESORT }],
         ];
         whole.push(...others);
-        all.set(`${own.interface}\0${own.to}\0${member}`, { own, delay, member, others });
+        members.push({ own, delay, member, others });
       }
+      for (const each of [{ own, delay, lan, members, others: whole }, ...members]) all.set(keyOf(each), each);
     }
     return all;
   }
 
-  private hold(key: string, attachment: Attachment): void {
-    const { own, member, delay } = attachment;
-    if (member !== undefined && this.lost.has(`${own.interface}\0${own.to}`)) return;
-    const timer = this.context.clock.after(delay, () => {
+  /** An election gives the LAN another name. Those who have not come along, such as the router that failed, stay on it. */
+  private carryOver({ own }: Attachment): void {
+    for (const [key, held] of [...this.lost]) {
+      if (held.own.interface !== own.interface || held.own.to === own.to) continue;
+      this.release(key);
+      const delay = microseconds(Math.max(0, held.until - this.context.clock.now()));
+      for (const way of held.member === undefined ? (held.members ?? []) : [held]) this.hold(movedTo(own, way, delay));
+    }
+  }
+
+  private hold(attachment: Attachment): void {
+    const { member, delay } = attachment;
+    const { clock } = this.context;
+    const key = keyOf(attachment);
+    if (member !== undefined && this.lost.has(keyOf({ ...attachment, member: undefined }))) return;
+    const timer = clock.after(delay, () => {
       this.release(key);
       this.publish();
     });
     this.release(key);
-    this.lost.set(key, { ...attachment, timer });
+    this.lost.set(key, { ...attachment, timer, until: clock.now() + delay });
   }
 
   private release(key: string): void {
@@ -155,10 +179,11 @@ class LostInScope {
     this.lost.delete(key);
   }
 
-  /** The instance has stopped, the neighbour is out of reach altogether, or the link leads to another router or LAN now. */
+  /** The instance has stopped, the neighbour is out of reach altogether, or the link leads to another router now. */
   private isMoot({ own, member, lan }: Attachment): boolean {
     if (!this.get(this.self!) || (!lan && !this.get(member ?? own.to))) return true;
-    const onInterface = this.ownLinks.filter((link) => link.interface === own.interface);
+    // A LAN with another name is of no use until it lists us, and then takes over what is held.
+    const onInterface = this.ownLinks.filter((link) => link.interface === own.interface && !link.lanAddresses);
     return onInterface.length > 0 && onInterface.every(({ to }) => to !== own.to);
   }
 
@@ -191,6 +216,24 @@ class LostInScope {
     }
     return { ...router, links };
   }
+}
+
+/** The way to a member, across the LAN that `own` leads to. */
+function movedTo(own: TopologyLink, { own: former, member, others }: Attachment, delay: Microseconds): Attachment {
+  const [[, there], [, hence]] = others as [OthersLink, OthersLink];
+  // In OSPF the SID that names no neighbour is the designated router's.
+  const adjacencySids = former.adjacencySids?.map((sid) =>
+    there.designated && sid.lanNeighbor === undefined ? { ...sid, lanNeighbor: member } : sid,
+  );
+  return {
+    own: { ...own, adjacencySids },
+    delay,
+    member,
+    others: [
+      [own.to, { ...there, designated: undefined }],
+      [member!, { ...hence, to: own.to }],
+    ],
+  };
 }
 
 /** One that is down comes last, as the two directions of parallel links are paired in their order. */
