@@ -23,7 +23,7 @@ export {
 export { audit } from './rules.js';
 export { labOf, type LearnedLab } from './lab/index.js';
 export { sidsOf } from './sids.js';
-export { whatIf, type OwnPath } from './what-if/index.js';
+export { whatIf, type OwnPath, type OwnRepairs } from './what-if/index.js';
 export type {
   Course,
   Effects,

@@ -73,6 +73,24 @@ describe('what-if', () => {
       assert.deepEqual(rowsOfA, ['ti-lfa-possible C', 'equal-cost D', 'none C']);
     });
 
+    it('believes the label table of the node that is asked, and not its adjacency SIDs', () => {
+      const scope = scopeOf(`${RING} F-B:15`, { ...all(RING, withSids(true)), A: withSids(true, { local: true }) });
+      const toC = (question, ...repairs) =>
+        atOnce(whatIf(viewOf(scope), question, [], new Map(repairs))).effects.repairs.find(
+          ({ router, to }) => router === 'A' && to.includes('C'),
+        ).kind;
+      const [ofLink, ofNode] = ['link', 'node'].map((protection) => [3, protection]);
+      assert.deepEqual([toC(cut), toC(cut, ofLink), toC(cut, ofNode)], ['lfa', 'ti-lfa', 'ti-lfa']);
+      const failB = { failNodes: ['B'] };
+      assert.deepEqual([toC(failB, ofLink), toC(failB, ofNode)], ['ti-lfa-possible', 'ti-lfa']);
+
+      const ring = viewOf(scopeOf(RING, { ...all(RING, withSids(true)), A: withSids(true, { local: true }) }));
+      const { effects } = atOnce(whatIf(ring, cut, [], new Map()));
+      assert.deepEqual(effects['no-repair'], [{ router: 'A', destinations: 2, to: ['B', 'C'] }]);
+      const { ranking } = atOnce(whatIf(ring, { everyLink: true }, [], new Map()));
+      assert.equal(ranking.find(({ from, to }) => from + to === 'AB')['no-repair'], effects.counts['no-repair']);
+    });
+
     it('finds none past a router without labels, or deeper than the router can push', () => {
       assert.deepEqual(ofA(cut, { A: withSids(true, { maxSidDepth: 1 }) }), ['equal-cost D', 'none BC']);
       assert.deepEqual(ofA(cut, { A: withSids(true), E: NO_SR }), ['equal-cost D', 'none BC']);

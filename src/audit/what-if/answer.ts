@@ -46,8 +46,8 @@ export interface MissingRepair {
 }
 
 /**
- * `ti-lfa`: the link's adjacency SID is protected, and a repair list exists. `ti-lfa-possible`: one exists, but nothing
- * shows that the router has it ready, so it counts as none.
+ * `ti-lfa`: a repair list exists, and this node's label table has it, or another router protects the link's adjacency
+ * SID. `ti-lfa-possible`: one exists, but nothing shows that the router has it ready, so it counts as none.
  */
 export type RepairMeans = 'equal-cost' | 'lfa' | 'ti-lfa' | 'ti-lfa-possible';
 

@@ -5,7 +5,7 @@ import type { Course, PathEffect, RepairMeans } from './answer.js';
 import { ARRIVES, Flow } from './flow.js';
 import { nameOfLink, shown } from './names.js';
 import type { PhysicalNetwork } from './network.js';
-import { alternateOf, crosses } from './repair.js';
+import { crosses } from './repair.js';
 import type { Scenario } from './scenario.js';
 import type { TiLfaOutlook } from './ti-lfa.js';
 
@@ -73,7 +73,7 @@ export class FlowComparison {
     for (const router of new Set(nextToFailure)) {
       if (!after.domain.has(after.domain.routers[router]!) || !before.arrives(router)) continue;
       const { computed } = tiLfa;
-      const means = alternateOf(before, router, failure) ?? tiLfa.repairOf(before, router, failure, scenario);
+      const means = tiLfa.meansOf(before, router, failure, scenario);
       this.repairs.set(router, means);
       if (means === undefined || means === 'ti-lfa-possible') this.unrepaired.push(router);
       if (tiLfa.computed > computed) yield;

@@ -4,7 +4,7 @@ import { MOST_ROWS } from './answer.js';
 import type { EffectCounts, Effects, MissingRepair, PathEffect, RepairMeans } from './answer.js';
 import type { FlowComparison } from './comparison.js';
 import type { PhysicalNetwork } from './network.js';
-import { TiLfaOutlook } from './ti-lfa.js';
+import type { TiLfaOutlook } from './ti-lfa.js';
 
 const MOST_DESTINATIONS = 10;
 const MOST_HELD = 8;
@@ -83,10 +83,12 @@ export class EffectTally {
   private readonly repaired = new Map<RepairMeans, RouterTally>(
     (['ti-lfa-possible', 'ti-lfa', 'lfa', 'equal-cost'] as const).map((kind) => [kind, new RouterTally()]),
   );
-  private readonly tiLfa = new TiLfaOutlook();
   private destinations = 0;
 
-  constructor(private readonly network: PhysicalNetwork) {}
+  constructor(
+    private readonly network: PhysicalNetwork,
+    private readonly tiLfa: TiLfaOutlook,
+  ) {}
 
   *add(comparison: FlowComparison): Steps {
     const [{ before, after }, { counts, network }] = [comparison, this];

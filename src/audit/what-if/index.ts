@@ -16,14 +16,16 @@ import { physicalNetworkOf } from './network.js';
 import { OwnPaths, type OwnPath } from './own-paths.js';
 import { Ranking } from './ranking.js';
 import { Scenario } from './scenario.js';
+import { TiLfaOutlook, type OwnRepairs } from './ti-lfa.js';
 
-export type { OwnPath };
+export type { OwnPath, OwnRepairs };
 
 /** Throws an InputError for a name that the view does not have. */
 export function* whatIf(
   view: NetworkView,
   question: WhatIfQuestion,
   own: readonly OwnPath[] = [],
+  ownRepairs?: OwnRepairs,
 ): Steps<WhatIfAnswer> {
   const network = yield* physicalNetworkOf(view);
   if (network.routers.length === 0) throw new InputError(['there is no router in the view', ...view.blind].join('; '));
@@ -37,7 +39,8 @@ export function* whatIf(
     return other === algorithm ? terrains : yield* terrainsOf(view, network, other);
   }
   const varied = new Map(terrains.map((terrain) => [terrain, terrain.after(scenario)]));
-  const [tally, ranking] = [new EffectTally(network), question.everyLink ? new Ranking(network) : undefined];
+  const tally = new EffectTally(network, new TiLfaOutlook(ownRepairs));
+  const ranking = question.everyLink ? new Ranking(network, new TiLfaOutlook(ownRepairs)) : undefined;
   let paths = 0;
   for (const [terrain, domain] of varied) {
     for (const destination of terrain.destinations) {

@@ -12,8 +12,8 @@ import { Flow } from './flow.js';
 import { nameOfLink } from './names.js';
 import { waysFrom } from './neighbors.js';
 import { isLan, type PhysicalLink, type PhysicalNetwork } from './network.js';
-import { alternateOf, type Failure } from './repair.js';
-import { isProtected, TiLfaOutlook } from './ti-lfa.js';
+import type { Failure } from './repair.js';
+import type { TiLfaOutlook } from './ti-lfa.js';
 
 const ROUTERS_A_STEP = 4096;
 
@@ -29,9 +29,11 @@ interface LinkTally {
 
 export class Ranking {
   private readonly tallies: readonly LinkTally[];
-  private readonly tiLfa = new TiLfaOutlook();
 
-  constructor(private readonly network: PhysicalNetwork) {
+  constructor(
+    private readonly network: PhysicalNetwork,
+    private readonly tiLfa: TiLfaOutlook,
+  ) {
     this.tallies = network.links.map((link) => ({
       link,
       edges: link.edges,
@@ -68,7 +70,7 @@ export class Ranking {
       if (paths === 0 && !suspects.has(tally)) continue;
 
       const { computed } = this.tiLfa;
-      const unrepaired = senders.filter((router) => !this.hasRepair(flow, router, failure, tally));
+      const unrepaired = senders.filter((router) => !this.tiLfa.hasRepair(flow, router, failure, tally));
       if (this.tiLfa.computed > computed) work += ROUTERS_A_STEP;
       if (unrepaired.length === senders.length) tally.unrepaired += paths;
       else for (const router of flow.behind(unrepaired, exposed, mark)) tally.unrepaired += isPath[router]!;
@@ -130,13 +132,6 @@ export class Ranking {
       });
     }
     return suspects;
-  }
-
-  private hasRepair(flow: Flow, router: number, failure: Failure, tally: LinkTally): boolean {
-    if (alternateOf(flow, router, failure)) return true;
-    return (
-      flow.routes[router]!.hops.every(isProtected) && this.tiLfa.repairOf(flow, router, failure, tally) === 'ti-lfa'
-    );
   }
 
   private tallyOf(edge: GraphEdge): LinkTally | undefined {

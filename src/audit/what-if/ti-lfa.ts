@@ -1,11 +1,13 @@
 /** Whether TI-LFA has a repair list at a router next to one failure, by the computation that a node uses for its own. */
+import type { Protection } from '../../sr/labels/index.js';
 import { PostConvergence, type RepairEnd } from '../../sr/repair/index.js';
 import { compareRanks } from '../../sr/rib/selection.js';
 import { DEFAULT_MAX_SID_DEPTH } from '../../sr/topology/types.js';
 import type { GraphEdge, GraphPlace, RouteHop, RoutingDomain } from '../routing/index.js';
 import { labelsAt, ViewAftermath, type GraphFailure, type PlaceCrossing } from './aftermath.js';
+import type { RepairMeans } from './answer.js';
 import type { Flow } from './flow.js';
-import { crosses, type Failure } from './repair.js';
+import { alternateOf, crosses, type Failure } from './repair.js';
 
 /** Each takes two searches. No router plans for more at once. */
 const MOST_HAZARDS = 32;
@@ -16,17 +18,23 @@ const [NO_PATH, NOT_KNOWN] = [255, 254];
 /** One router and one failure. */
 interface Site {
   readonly failure: GraphFailure;
-  /** Nothing fails but its link, or on its LAN. */
-  readonly isOwnLink: boolean;
+  /** What fails besides its link or its LAN. */
+  readonly beyond: readonly GraphEdge[];
   /** By vertex, how many labels lead there. It is what stays of a computation that has had to make room. */
   labels?: Uint8Array;
 }
 
 type Computation = PostConvergence<GraphPlace, PlaceCrossing>;
 
+/** By SID index, what each TI-LFA repair in the label table of the node that is asked avoids. */
+export type OwnRepairs = ReadonlyMap<number, Protection>;
+
 /** The link protects its adjacency SID: the only sign in an IGP that its router repairs (RFC 9855 §6.2). */
-export const isProtected = ({ edge }: RouteHop): boolean =>
-  edge.link.adjacencySids?.some(({ backup }) => backup) ?? false;
+const isProtected = ({ edge }: RouteHop): boolean => edge.link.adjacencySids?.some(({ backup }) => backup) ?? false;
+
+/** Of those that get through, the one that the fewest SRGBs hold. */
+const sidOf = ({ destination, delivers }: Flow, router: number): Flow['destination']['sids'][number] | undefined =>
+  destination.sids.findLast((_, at) => delivers[router]! & (2 << at));
 
 export class TiLfaOutlook {
   /** How many computations it has made. Each takes as long as several searches. */
@@ -34,15 +42,54 @@ export class TiLfaOutlook {
   private readonly sites = new Map<RoutingDomain, Map<object, Map<GraphEdge, Site>>>();
   private readonly computations = new Map<Site, [Computation, GraphPlace]>();
 
+  /** Without `own`, this node is judged as any other router is. */
+  constructor(private readonly own?: OwnRepairs) {}
+
   /** `cause` stands for the failure from one destination to the next. `flow` is that before it. */
-  repairOf(flow: Flow, router: number, failure: Failure, cause: object): 'ti-lfa' | 'ti-lfa-possible' | undefined {
+  meansOf(flow: Flow, router: number, failure: Failure, cause: object): RepairMeans | undefined {
+    const alternate = alternateOf(flow, router, failure);
+    // A node with a TI-LFA repair takes that, even where an alternate would avoid more.
+    if (alternate === 'equal-cost' || (alternate && !this.ownOf(flow, router)?.protection)) return alternate;
+    return this.repairOf(flow, router, failure, cause) ?? alternate;
+  }
+
+  /** Whether `meansOf` gives one that counts. It computes no list that could not. */
+  hasRepair(flow: Flow, router: number, failure: Failure, cause: object): boolean {
+    if (!this.ownOf(flow, router)?.protection) {
+      if (alternateOf(flow, router, failure)) return true;
+      if (!flow.routes[router]!.hops.every(isProtected)) return false;
+    }
+    const means = this.meansOf(flow, router, failure, cause);
+    return means !== undefined && means !== 'ti-lfa-possible';
+  }
+
+  /** Undefined for another router, and after other changes, of which the label table knows nothing. */
+  private ownOf(flow: Flow, router: number): { protection?: Protection } | undefined {
+    const { domain, terrain } = flow;
+    if (!this.own || !domain.routers[router]!.report.local || domain !== terrain.domain) return undefined;
+    const sid = sidOf(flow, router);
+    return { protection: sid && this.own.get(sid.index) };
+  }
+
+  private repairOf(
+    flow: Flow,
+    router: number,
+    failure: Failure,
+    cause: object,
+  ): 'ti-lfa' | 'ti-lfa-possible' | undefined {
     const { hops } = flow.routes[router]!;
-    const sid = flow.destination.sids.findLast((_, at) => flow.delivers[router]! & (2 << at));
+    const sid = sidOf(flow, router);
     // A router takes its backup only once no next hop is left.
     if (!sid || !hops.every((hop) => crosses(hop, failure))) return undefined;
     const site = this.siteOf(flow.domain, hops, failure, cause);
     if (!this.hasList(flow, site, hops[0]!.edge.from, sid.index, failure)) return undefined;
-    const isPlanned = site.isOwnLink && hops.every((hop) => hop.edge === hops[0]!.edge && isProtected(hop));
+    const own = this.ownOf(flow, router);
+    const neighbor = hops[0]!.lastEdge.to;
+    const isPlanned =
+      own?.protection === 'node'
+        ? site.beyond.every(({ from, to }) => from === neighbor || to === neighbor)
+        : site.beyond.length === 0 &&
+          hops.every((hop) => hop.edge === hops[0]!.edge && (own ? own.protection : isProtected(hop)));
     return isPlanned ? 'ti-lfa' : 'ti-lfa-possible';
   }
 
@@ -114,5 +161,5 @@ function siteAt(own: GraphEdge, failure: Failure): Site {
   const isOurs = (edge: GraphEdge): boolean =>
     lans.length > 0 ? edge.from === far || edge.to === far : edge === own || (edge.from === far && edge.to === root);
   const edges = failed.filter(({ from, to }) => !places.includes(from) && !places.includes(to));
-  return { failure: { places, edges }, isOwnLink: failed.every(isOurs) };
+  return { failure: { places, edges }, beyond: failed.filter((edge) => !isOurs(edge)) };
 }

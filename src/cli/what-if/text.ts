@@ -68,7 +68,7 @@ const whichOf = ({ to, destinations }: Effects['no-repair'][number]): string =>
 const MEANS = {
   'equal-cost': 'equal cost',
   lfa: 'LFA, if it is on',
-  'ti-lfa': 'TI-LFA, as the link is protected',
+  'ti-lfa': 'TI-LFA',
   'ti-lfa-possible': 'none seen; TI-LFA can give one',
 };
 const REPAIRS: Listing<Effects['repairs'][number]> = {
@@ -171,6 +171,6 @@ function* effectLines(effects: Effects): Generator<string> {
   yield* section('Broken:', BROKEN, effects.broken, counts.broken);
   yield* section('Moved, by added cost:', MOVED, effects.moved, counts.moved);
   yield* section('Anycast that reaches another owner:', MOVED, effects['other-owner'], counts['other-owner']);
-  yield* section('Repairs, as far as the IGP shows them:', REPAIRS, effects.repairs);
+  yield* section('Repairs, as far as they can be seen:', REPAIRS, effects.repairs);
   yield* section('No repair until the IGP has converged:', UNREPAIRED, effects['no-repair']);
 }

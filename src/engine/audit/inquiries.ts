@@ -1,10 +1,11 @@
 /** Questions about the live view. They change nothing, take turns, and run in slices between sessions' I/O and hellos. */
 import { labOf, whatIf, type LearnedLab, type NetworkView, type OwnPath } from '../../audit/index.js';
-import type { WhatIfAnswer, WhatIfQuestion } from '../../audit/index.js';
+import type { OwnRepairs, WhatIfAnswer, WhatIfQuestion } from '../../audit/index.js';
 import type { Clock } from '../../common/clock.js';
 import { pastLimit, type Limits } from '../../common/limits.js';
 import { each, inSlices, type Steps } from '../../common/steps.js';
 import { milliseconds } from '../../common/units.js';
+import type { Protection } from '../../sr/labels/index.js';
 import { failed, type PathResolution } from '../../sr/paths/types.js';
 import type { Paths } from '../paths/index.js';
 import type { Audit } from './audit.js';
@@ -27,6 +28,11 @@ export class Inquiries {
 
   constructor(private readonly context: InquiryContext) {}
 
+  /** An answer with this node's own paths then tells of its label table too. */
+  get hasRepairs(): boolean {
+    return this.context.paths.plane.directory.tiLfa.size > 0;
+  }
+
   whatIf(question: WhatIfQuestion, withOwnPaths: boolean, signal: AbortSignal): Promise<WhatIfAnswer> {
     return this.ask(signal, (view) => this.answer(view, question, withOwnPaths));
   }
@@ -36,7 +42,17 @@ export class Inquiries {
   }
 
   private *answer(view: NetworkView, question: WhatIfQuestion, withOwnPaths: boolean): Steps<WhatIfAnswer> {
-    return yield* whatIf(view, question, withOwnPaths ? yield* this.ownPaths() : []);
+    if (!withOwnPaths) return yield* whatIf(view, question);
+    return yield* whatIf(view, question, yield* this.ownPaths(), yield* this.ownRepairs());
+  }
+
+  private *ownRepairs(): Steps<OwnRepairs> {
+    const repairs = new Map<number, Protection>();
+    yield* each(this.hasRepairs ? this.context.paths.plane.table.labels : [], ([, binding]) => {
+      const { type, index, repair, protection } = binding;
+      if (type === 'prefix' && repair?.kind === 'ti-lfa') repairs.set(index!, protection!);
+    });
+    return repairs;
   }
 
   /** Its time counts from the call, so those that wait end in time too. */

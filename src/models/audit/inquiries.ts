@@ -17,6 +17,7 @@ const OWN_PATHS = [
   both.mentioned('/ietf-spring:tunnel', [undefined]),
   both.mentioned('/sr-agent-paths:policies/policy', [undefined]),
 ];
+const OWN_REPAIRS = [both.mentioned('/sr-agent-paths:label-table/entry', [undefined])];
 
 function refuse(error: unknown): never {
   const tag =
@@ -61,7 +62,9 @@ export function inquiryOperations(inquiries: Inquiries): Operation[] {
   });
   const revealed = (input: object): Mentioned[] => [
     ...NETWORK,
-    ...((input as Input<typeof WHAT_IF>)['own-paths'] ? OWN_PATHS : []),
+    ...((input as Input<typeof WHAT_IF>)['own-paths']
+      ? [...OWN_PATHS, ...(inquiries.hasRepairs ? OWN_REPAIRS : [])]
+      : []),
   ];
   return [
     { ...whatIf, reveals: revealed },
