@@ -87,6 +87,13 @@ describe('TI-LFA in ti-lfa.yaml', () => {
     );
   });
 
+  it('counts in what-if against a node, where the label table has that', async () => {
+    const { effects } = await cli.json(['what-if', '--fail-node', 'B', ...on('A')]);
+    const kindAt = (name) => effects.repairs.filter(({ router }) => router === name).map(({ kind }) => kind);
+    assert.deepEqual(kindAt('A'), ['ti-lfa']);
+    assert.ok(kindAt('C').includes('ti-lfa-possible'));
+  });
+
   it('is traced and pinged while the link still works', async () => {
     const { hops: trail } = await cli.json(['ping', `${address('C')}`, '--repair', '--traceroute', ...on('A')]);
     assert.deepEqual(
@@ -153,6 +160,30 @@ describe('TI-LFA', () => {
     assert.deepEqual([(await labelEntry(A, 15000)).backup, await all(A, 'label-table/coverage')], [undefined, []]);
     await assert.rejects(lab.reload({ yaml: square('ti-lfa: { node: true }') }), /node-protection/);
     await assert.rejects(lab.reload({ yaml: square('ti-lfa: { convergence-delay: 9 }') }), /needs `igp: isis`/);
+  });
+
+  it('repairs a prefix of another area, and one that a mapping server names', async () => {
+    const lab = await start.lab(`
+igp: ospf
+ti-lfa: { node-protection: true }
+nodes:
+  A:
+  B:
+  C:
+  D: { mappings: { 198.51.100.1/32: 200 } }
+  E:
+  M: { segment-routing: false, router-id: 198.51.100.1 }
+links: [[A, B], [B, C], { between: [C, D], metric: 50 }, [D, A], [C, M], { between: [C, E], area: 1 }]`);
+    const A = await lab.client('A');
+    const repairOf = async (label) => {
+      const { backup, protection, repair } = await labelEntry(A, label);
+      return [...hops(backup), protection, repair.cost];
+    };
+    // D would send both back. C is the last to read the mapped SID, and passes E's prefix on.
+    await until(async () => assert.deepEqual(await repairOf(16200), ['to-D:15000,16200', 'node', '70']));
+    assert.deepEqual(await repairOf(16005), ['to-D:15000,16005', 'node', '70']);
+    const input = `<prefix>${(await labelEntry(A, 16005)).target}</prefix><repair>true</repair><count>1</count>`;
+    assert.equal((await A.rpc(`<ping xmlns="urn:sr-agent:yang:sr-agent-oam">${input}</ping>`)).data.success, 'true');
   });
 
   it('protects an allocated adjacency SID, and a given one only if that says so (RFC 9020)', () => {

@@ -290,6 +290,30 @@ describe('TI-LFA', () => {
     );
   });
 
+  it('keeps an unprotected adjacency SID while only one level has lost its link', () => {
+    const domain = new ScopedDomain(ring(4).map((row) => [...row, L1, L2]));
+    const member = domain.at(1);
+    member.plane.directory.setTiLfa('isis', '0', {});
+    const lose = (scope) => {
+      const router = domain.routerIn(scope, 1);
+      const links = router.links.map((each, at) => ({ ...each, isLost: at === 0 }));
+      member.sources.isis.setRouter('1', { ...router, links, local: true }, scope);
+      member.settle();
+      return hops(member.label(15000)?.nextHops);
+    };
+    assert.deepEqual([lose(L1), lose(L2)], [['0:'], []]);
+  });
+
+  it('takes a mapped SID for a node SID only if the prefix is known to be that router’s', () => {
+    const lists = [false, true].map((ownerUnknown) => {
+      const world = new RepairWorld(ring(6));
+      Object.assign(world.routers.get(4).prefixes[0], { ownerUnknown });
+      world.protect(1);
+      return spelled(world.binding(1, 2));
+    });
+    assert.deepEqual(lists, [['4'], ['5', '3']]);
+  });
+
   it('takes a tunnel past its first segment’s node', () => {
     const world = new RepairWorld(ring(5));
     for (const first of [node(2), link(0)]) {

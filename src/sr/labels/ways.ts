@@ -149,7 +149,7 @@ const sameHop = (a: NextHop, b: NextHop): boolean =>
   a.interface === b.interface && a.address === b.address && a.weight === b.weight && same(a.labels, b.labels);
 
 const sameHops = (a: readonly NextHop[] = [], b: readonly NextHop[] = []): boolean =>
-  a.length === b.length && a.every((hop, at) => sameHop(hop, b[at]!));
+  a === b || (a.length === b.length && a.every((hop, at) => sameHop(hop, b[at]!)));
 
 /** Several times as fast as `same`. */
 export const sameRoute = (a: ProtectedRoute, b: ProtectedRoute): boolean =>

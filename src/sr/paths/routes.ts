@@ -36,9 +36,13 @@ export function adjacencyWays(
   wish: Wish = {},
 ): Ways {
   const { network, repairs } = directory;
-  return withBackup(directory, network.spfs, members, (failing) =>
+  const ways = withBackup(directory, network.spfs, members, (failing) =>
     repairs.forAdjacency(members, failing, isProtected, wish),
   );
+  if (ways.primary.length > 0 || directory.tiLfa.size === 0) return ways;
+  // The convergence delay must not take away a SID that would work without it.
+  const primary = members.filter(({ link }) => link && network.isUpInAnyScope(link));
+  return primary.length > 0 ? { primary, ...repairs.forAdjacency(members, primary, isProtected, wish) } : ways;
 }
 
 /** Once the planned ways are all down, their backup carries the traffic for as long as the topology has those links. */

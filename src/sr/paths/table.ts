@@ -3,6 +3,7 @@ import { LabelMap, type ReadonlyLabelMap } from '../../common/label-map.js';
 import { same } from '../../common/same.js';
 import type { Label } from '../../common/units.js';
 import { DEFAULT_TOPOLOGY, type FecEntry, type FibChange, type LabelEntry } from '../fib.js';
+import { sameRoute } from '../labels/index.js';
 import { CoverageTally } from './coverage.js';
 import { TrackedInputs, type DependencyGraph } from './dependencies.js';
 import type { LabelBinding } from './types.js';
@@ -38,6 +39,21 @@ function fecIn(rows: readonly Row[], topology: number | undefined): FecRow | und
   for (const row of rows) if (row.kind === 'fec' && row.topology === topology) return row;
   return undefined;
 }
+
+/** After a change of the topology nearly all rows come out as they were, so much of its time goes into these two. */
+const sameEntry = (a: Row['entry'] | undefined, b: Row['entry'] | undefined): boolean =>
+  a?.action === 'forward' && b?.action === 'forward' ? sameRoute(a, b) : same(a, b);
+
+const sameBinding = (a: LabelBinding | undefined, b: LabelBinding | undefined): boolean =>
+  a && b
+    ? sameRoute(a, b) &&
+      a.type === b.type &&
+      a.target === b.target &&
+      a.index === b.index &&
+      a.segment === b.segment &&
+      a.local === b.local &&
+      same(a.fec, b.fec)
+    : a === b;
 
 export class ForwardingTable {
   /** It changes only with a label's binding. */
@@ -75,7 +91,7 @@ export class ForwardingTable {
   exchange(former: readonly Row[], rows: readonly Row[]): void {
     for (const row of rows) {
       if (row.kind === 'label') this.claim(row, former);
-      else if (!same(fecIn(former, row.topology)?.entry, row.entry)) this.send(row);
+      else if (!sameEntry(fecIn(former, row.topology)?.entry, row.entry)) this.send(row);
     }
     for (const row of former) {
       if (row.kind === 'label') this.withdraw(row);
@@ -122,13 +138,13 @@ export class ForwardingTable {
   }
 
   private exchanged({ label, topology, binding }: LabelRow, was: LabelRow | undefined, is: LabelRow | undefined): void {
-    if (!same(was?.entry, is?.entry)) this.send({ kind: 'label', label, topology, entry: is?.entry });
+    if (!sameEntry(was?.entry, is?.entry)) this.send({ kind: 'label', label, topology, entry: is?.entry });
     if (binding) this.bind(label, is && binding);
   }
 
   private bind(label: Label, binding: LabelBinding | undefined): void {
     const former = this.bindings.get(label);
-    if (same(former, binding)) return;
+    if (sameBinding(former, binding)) return;
     this.coverage.count(binding, 1);
     this.coverage.count(former, -1);
     this.bindings.set(label, binding);

@@ -54,7 +54,8 @@ export class Repairs<Strategies extends Record<string, RepairStrategy> & { reado
 
   /** `failing` are next hops of `routes`. */
   forPrefix(destination: Destination, routes: readonly RibRoute[], failing: readonly Way[], wish: Wish): Backup {
-    const [links, spfs] = [linksOf(failing), spfsOf(routes)];
+    const links = linksOf(failing);
+    const spfs = spfsOf(routes);
     const outages = outagesOf(links, spfs);
     if (outages.length > 0 && wish.protection === 'link') return this.toNeighbor(outages, failing);
     const endsThere = outages.length > 0 && destination.origins.some(({ vertex }) => vertex === links[0]!.neighbor);

@@ -61,7 +61,7 @@ export class FewestSegments<Node, Link extends CorridorLink<Node>> {
 
   /** Undefined if the SIDs do not suffice. Of equally few, node SIDs go before adjacencies, as they use every branch. */
   to(node: Node): Spelling<Node, Link> | undefined {
-    this.fill(this.encodings, node, (each) => this.encode(each));
+    if (!this.encodings.has(node)) this.fill(this.encodings, node, (each) => this.encode(each));
     return this.encodings.get(node);
   }
 
@@ -73,6 +73,8 @@ export class FewestSegments<Node, Link extends CorridorLink<Node>> {
   /** The starts from which a wanted path leads to the router. */
   startsOf(node: Node): readonly Node[] {
     const { corridor, starts } = this;
+    const known = starts.get(node);
+    if (known) return known;
     this.fill(starts, node, (each) => {
       let all: readonly Node[] = corridor.isStart(each) ? [each] : [];
       for (const { from } of corridor.linksInto(each)) all = joined(all, starts.get(from) ?? []);
@@ -125,8 +127,10 @@ export class FewestSegments<Node, Link extends CorridorLink<Node>> {
   /** Gives a router a value, after all before it. Where links that cost nothing form a circle, one of them is passed over. */
   fill<Value>(known: Map<Node, Value>, last: Node, valueOf: (node: Node) => Value): void {
     if (known.has(last)) return;
-    const [stack, entered] = [[last], new Set<Node>()];
-    for (let node; (node = stack.at(-1)) !== undefined;) {
+    const stack = [last];
+    const entered = new Set<Node>();
+    while (stack.length > 0) {
+      const node = stack[stack.length - 1]!;
       if (!entered.has(node) && !known.has(node)) {
         entered.add(node);
         for (const { from } of this.corridor.linksInto(node))
@@ -146,6 +150,7 @@ export class FewestSegments<Node, Link extends CorridorLink<Node>> {
 /** It is one of the two if that has all. */
 export function joined<Node>(a: readonly Node[], b: readonly Node[]): readonly Node[] {
   if (a.length === 0 || a === b) return b;
+  if (b.length === 0) return a;
   const added = b.filter((node) => !a.includes(node));
   return added.length === 0 ? a : [...a, ...added];
 }

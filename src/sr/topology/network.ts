@@ -90,6 +90,14 @@ export class Network {
     return link.from !== this.self || (this.own.up.has(name) && !this.own.learned.has(name));
   }
 
+  /** One level or IGP may have lost an adjacency of ours that another still has. */
+  isUpInAnyScope(link: SidAdjacency): boolean {
+    return this.spfs.some((spf) => {
+      const there = spf.find(link);
+      return there !== undefined && this.isUp(there);
+    });
+  }
+
   /** False for a link of ours on which no source has the family at both ends. */
   hasFamily(link: SidAdjacency, family: Family): boolean {
     const { from, edge, interface: name } = link;

@@ -63,6 +63,7 @@ export class SpfAftermath implements Aftermath<Vertex, Crossing> {
     private readonly spf: Spf,
     base: ShortestPaths,
     failure: AssumedFailure,
+    readonly leastCapacity: number,
   ) {
     this.network = inputs.network;
     this.fails = failure.test();
@@ -116,7 +117,11 @@ export class SpfAftermath implements Aftermath<Vertex, Crossing> {
   nodeSidOf(vertex: Vertex): RepairTarget<Vertex> | undefined {
     const { inputs, spf } = this;
     const destination = inputs.nodeSids.get(spf, vertex);
-    return destination && targetOf(inputs, spf, destination, routesTo(inputs, destination), this.fails);
+    if (!destination) return undefined;
+    const target = targetOf(inputs, spf, destination, routesTo(inputs, destination), this.fails);
+    // RFC 8667 §2.4.4.2: unless its mapping vouches for the router, the prefix may be another level's, and lead past it.
+    const mayLeadOn = destination.origins.some(({ ownerUnknown }) => ownerUnknown);
+    return mayLeadOn && target.ends.some(({ labels }) => labels !== 0) ? undefined : target;
   }
 
   pause(): void {
@@ -136,7 +141,7 @@ export class SpfAftermath implements Aftermath<Vertex, Crossing> {
       const reader = legs.at(-1)?.to ?? start;
       const report = reader.reports.find((each) => spf.graph.includes(each));
       const below = destination ? labelsFor(network, reader, report, destination) : [];
-      if (below) for (const link of this.approachTo(start).ours) ways.push({ link, labels: [...labels, ...below] });
+      if (below) for (const link of this.approachTo(start).ours) ways.push({ link, labels: labels.concat(below) });
     }
     return ways;
   }
@@ -157,7 +162,8 @@ export class SpfAftermath implements Aftermath<Vertex, Crossing> {
     const { search, network } = this;
     let approach = this.approaches.get(vertex);
     if (approach) return approach;
-    const [ours, others]: [Edge[], Crossing[]] = [[], []];
+    const ours: Edge[] = [];
+    const others: Crossing[] = [];
     for (const lastEdge of search.lastHops(vertex)) {
       for (const edge of lastEdge.from.attributes.pseudonode ? search.lastHops(lastEdge.from) : [lastEdge]) {
         const { from } = edge;
@@ -165,7 +171,7 @@ export class SpfAftermath implements Aftermath<Vertex, Crossing> {
         else if (from !== vertex && !from.attributes.pseudonode) others.push({ from, edge, lastEdge });
       }
     }
-    approach = { ours: network.linksFor(ours), others: others.sort(compareCrossings) };
+    approach = { ours: network.linksFor(ours), others: others.length > 1 ? others.sort(compareCrossings) : others };
     this.approaches.set(vertex, approach);
     return approach;
   }

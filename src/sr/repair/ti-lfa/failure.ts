@@ -12,17 +12,26 @@ const NO_SRLGS: readonly number[] = [];
 
 const listedBy = (edge: Edge | undefined): readonly number[] => edge?.link.te?.lfa?.srlgs ?? NO_SRLGS;
 
+/** The same for failures that are the same. */
+export function keyOf(links: readonly SidAdjacency[], { neighbor, srlgs }: Avoidance): string {
+  let key = `${neighbor?.index} ${srlgs?.join()}`;
+  for (const link of links) key += `\0${link.interface}`;
+  return key;
+}
+
 export class AssumedFailure {
-  readonly key: string;
   private readonly interfaces: readonly (string | undefined)[];
 
   constructor(
     private readonly spf: Spf,
-    links: readonly SidAdjacency[],
+    private readonly links: readonly SidAdjacency[],
     readonly avoided: Avoidance,
   ) {
     this.interfaces = links.map((link) => link.interface);
-    this.key = `${avoided.neighbor?.index} ${avoided.srlgs?.join()} ${this.interfaces.join('\0')}`;
+  }
+
+  get key(): string {
+    return keyOf(this.links, this.avoided);
   }
 
   /** The neighbour, and the LANs, each of which fails as a whole (RFC 5286 §3.3). Each scope may have its own name for one. */
@@ -67,7 +76,8 @@ export function avoidancesOf(
   neighbor: Vertex | undefined,
   srlgs: readonly number[],
 ): Avoidance[] {
-  const [ofNode, ofSrlgs] = [neighbor && nodeProtection < Infinity, srlgs.length > 0 && srlgDisjoint < Infinity];
+  const ofNode = neighbor && nodeProtection < Infinity;
+  const ofSrlgs = srlgs.length > 0 && srlgDisjoint < Infinity;
   if (!ofNode || !ofSrlgs) return ofNode ? [{ neighbor }, {}] : ofSrlgs ? [{ srlgs }, {}] : [{}];
   const single = nodeProtection <= srlgDisjoint ? [{ neighbor }, { srlgs }] : [{ srlgs }, { neighbor }];
   return [{ neighbor, srlgs }, ...single, {}];

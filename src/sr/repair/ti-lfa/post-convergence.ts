@@ -54,6 +54,8 @@ export interface Aftermath<Node, Link> {
   hasAdjacencySid(link: Link): boolean;
   /** The size of its SRGB. */
   capacityOf(node: Node): number;
+  /** No router has a smaller one, so none has to be asked about a lower index. */
+  readonly leastCapacity?: number;
   nodeSidOf(node: Node): RepairTarget<Node> | undefined;
   pause?(): void;
 }
@@ -69,11 +71,13 @@ export interface RepairList<Node, Link> {
 
 type NoRepairList = Extract<NoRepairReason, 'no-path' | 'no-label' | 'no-sid'>;
 
+const lacksLabel = ({ labels }: RepairEnd<unknown>): boolean => labels === undefined;
+
 export class PostConvergence<Node, Link extends CorridorLink<Node>> {
   private readonly segments: FewestSegments<Node, Link>;
   /** The sizes of the SRGBs on the paths to a router, without its own. */
   private readonly capacities = new Map<Node, readonly number[]>();
-  private readonly lists = new Map<string, RepairList<Node, Link> | NoRepairList>();
+  private readonly lists = new Map<string | number, RepairList<Node, Link> | NoRepairList>();
 
   constructor(private readonly after: Aftermath<Node, Link>) {
     this.segments = new FewestSegments({
@@ -97,10 +101,10 @@ export class PostConvergence<Node, Link extends CorridorLink<Node>> {
     const { ends, index, holdsFrom } = target;
     const cost = this.costTo(ends);
     if (cost === Infinity) return 'no-path';
-    const nearest = ends.filter(({ node, metric }) => this.after.distance(node) + metric === cost);
+    const nearest =
+      ends.length === 1 ? ends : ends.filter(({ node, metric }) => this.after.distance(node) + metric === cost);
     if (holdsFrom) return this.listTo(target, nearest, cost);
-    let key = `${this.tooSmallBefore(nearest, index)}`;
-    for (const { node, metric, labels } of ends) key += ` ${this.after.idOf(node)}:${cost - metric}:${labels}`;
+    const key = this.keyOf(ends, cost, this.tooSmallBefore(nearest, index));
     let list = this.lists.get(key);
     if (list) return list;
     list = this.listTo(target, nearest, cost);
@@ -117,6 +121,13 @@ export class PostConvergence<Node, Link extends CorridorLink<Node>> {
     return this.capacitiesBefore(node).includes(0) ? 'no-label' : 'no-sid';
   }
 
+  /** Nearly every prefix has one end and fits all SRGBs, and a number is much the cheaper key. */
+  private keyOf(ends: readonly RepairEnd<Node>[], cost: number, tooSmall: number): string | number {
+    const { node, labels = 2 } = ends[0]!;
+    if (ends.length === 1 && tooSmall === 0) return 3 * this.after.idOf(node) + labels;
+    return `${tooSmall} ${ends.map((end) => `${this.after.idOf(end.node)}:${cost - end.metric}:${end.labels}`).join()}`;
+  }
+
   private listTo(
     target: RepairTarget<Node>,
     nearest: readonly RepairEnd<Node>[],
@@ -125,18 +136,17 @@ export class PostConvergence<Node, Link extends CorridorLink<Node>> {
     const { after, segments } = this;
     const keepsTo = this.keepsTo(target, nearest, cost);
     const nodes = nearest.map(({ node }) => node);
-    let [best, last] = [segments.toReader(nodes, keepsTo), 1];
+    let best = segments.toReader(nodes, keepsTo);
+    let last = 1;
     // RFC 9855 §7.1: a list that ends at the prefix's router may need no label below it.
     for (const { node, labels } of nearest) {
-      if (labels === undefined || (best?.count === 0 && !after.isStart(node))) continue;
+      // It takes a segment to get to any router but a start.
+      if (labels === undefined || (best && !after.isStart(node) && best.count + last <= 1 + labels)) continue;
       const arrival = segments.to(node);
       if (arrival && (!best || arrival.count + labels < best.count + last)) [best, last] = [arrival, labels];
     }
-    if (!best) {
-      const lacksLabel =
-        this.tooSmallBefore(nearest, target.index) > 0 || nearest.some(({ labels }) => labels === undefined);
-      return lacksLabel ? 'no-label' : 'no-sid';
-    }
+    if (!best)
+      return this.tooSmallBefore(nearest, target.index) > 0 || nearest.some(lacksLabel) ? 'no-label' : 'no-sid';
     if (best.count > 0) return this.listOf(best, last);
     const serves = (start: Node): boolean => {
       const end = nearest.find(({ node }) => node === start);
@@ -148,7 +158,7 @@ export class PostConvergence<Node, Link extends CorridorLink<Node>> {
 
   private listOf(encoding: Spelling<Node, Link>, below: number): RepairList<Node, Link> {
     const legs = legsOf(encoding);
-    const [first] = legs;
+    const first = legs[0];
     const labels = legs.length + below;
     if (!first || first.link) return { starts: [first?.from ?? encoding.to], legs, labels };
     return { starts: this.segments.startsOf(first.to).filter(this.nodeSidOf(first.to)!), legs, labels };
@@ -167,9 +177,11 @@ export class PostConvergence<Node, Link extends CorridorLink<Node>> {
   ): KeepsTo<Node> {
     const { after } = this;
     const { hazards } = after;
-    const onward = hazards.map((hazard) =>
-      ends.reduce((least, { node, metric }) => Math.min(least, hazard.onTo(node) + metric), Infinity),
-    );
+    const onward = hazards.map((hazard) => {
+      let least = Infinity;
+      for (const { node, metric } of ends) least = Math.min(least, hazard.onTo(node) + metric);
+      return least;
+    });
     const unlabelled = this.unlabelled(nearest, index);
     return (reader) => {
       const left = cost - after.distance(reader);
@@ -184,8 +196,8 @@ export class PostConvergence<Node, Link extends CorridorLink<Node>> {
    */
   private unlabelled(ends: readonly RepairEnd<Node>[], index: number): Set<Node> | undefined {
     const { after } = this;
-    const found = new Set(ends.flatMap(({ node, labels }) => (labels === undefined ? [node] : [])));
-    if (found.size === 0 && this.tooSmallBefore(ends, index) === 0) return undefined;
+    if (!ends.some(lacksLabel) && this.tooSmallBefore(ends, index) === 0) return undefined;
+    const found = new Set(ends.filter(lacksLabel).map(({ node }) => node));
     const onPaths = new Set(ends.map(({ node }) => node));
     for (const node of onPaths) {
       for (const { from } of after.linksInto(node)) {
@@ -199,6 +211,7 @@ export class PostConvergence<Node, Link extends CorridorLink<Node>> {
 
   /** A number that is 0 if all SRGBs on the way hold the index, and is the same for indexes that the same ones hold. */
   private tooSmallBefore(ends: readonly RepairEnd<Node>[], index: number): number {
+    if (index < (this.after.leastCapacity ?? 0)) return 0;
     let count = 0;
     for (const { node } of ends) for (const capacity of this.capacitiesBefore(node)) if (capacity <= index) count++;
     return count;

@@ -2,25 +2,32 @@
 import { familyOf } from '../../../common/address.js';
 import type { Backup, Destination, NoRepairReason, RepairOutcome } from '../../labels/index.js';
 import type { RibRoute } from '../../rib/index.js';
-import type { ShortestPaths, SidAdjacency, Spf, Vertex } from '../../topology/index.js';
+import { sizeOf } from '../../sids/label-block.js';
+import type { Network, ShortestPaths, SidAdjacency, Spf, Vertex } from '../../topology/index.js';
 import { DEFAULT_MAX_SID_DEPTH } from '../../topology/types.js';
 import { asFarAsSeen } from '../borders.js';
 import { type Outage, type RepairInputs, type RepairStrategy } from '../strategy.js';
 import { SpfAftermath, type SpfRepairList } from './aftermath.js';
-import { AssumedFailure, avoidancesOf, commonSrlgs, type Avoidance } from './failure.js';
+import { AssumedFailure, avoidancesOf, commonSrlgs, keyOf, type Avoidance } from './failure.js';
 import type { TiLfaSettings } from './settings.js';
 import { routesTo, targetOf } from './targets.js';
 
 /** A backup, or why there is none. */
 export type Attempt = Backup | NoRepairReason;
 
+/** What all failures share that start from one search. */
+interface Aftermaths {
+  readonly leastCapacity: number;
+  readonly byFailure: Map<string, SpfAftermath>;
+}
+
 /** Before every configured priority. */
 const FIRST = -1;
 
 export class TiLfaRepair implements RepairStrategy {
   readonly kind = 'ti-lfa';
-  /** By the search that they start from, and then by failure. They hold until the graph changes. */
-  private aftermaths = new WeakMap<ShortestPaths, Map<string, SpfAftermath>>();
+  /** By the search that they start from. They hold until the graph changes. */
+  private aftermaths = new WeakMap<ShortestPaths, Aftermaths>();
 
   constructor(private readonly inputs: RepairInputs) {}
 
@@ -130,8 +137,8 @@ export class TiLfaRepair implements RepairStrategy {
     const backups = ways.filter(({ labels }) => labels.length <= most);
     if (backups.length === 0) return ways.length === 0 ? 'no-label' : 'too-deep';
     const { instance, scope, algorithm } = spf.graph.key;
-    const [srlg, segments] = [srlgs && true, after.segmentsOf(list)];
-    const repair: RepairOutcome = { instance, scope, algorithm, kind: this.kind, srlg, cost, segments };
+    const segments = after.segmentsOf(list);
+    const repair: RepairOutcome = { instance, scope, algorithm, kind: this.kind, srlg: srlgs && true, cost, segments };
     return { backups, protection: neighbor ? 'node' : 'link', repair };
   }
 
@@ -139,12 +146,25 @@ export class TiLfaRepair implements RepairStrategy {
     const { inputs } = this;
     spf.graph.all.reader.costsIn(spf.graph.key.algorithm);
     let known = this.aftermaths.get(base);
-    if (!known) this.aftermaths.set(base, (known = new Map<string, SpfAftermath>()));
-    const failure = new AssumedFailure(spf, links, avoided);
-    let after = known.get(failure.key);
-    if (!after) known.set(failure.key, (after = new SpfAftermath(inputs, spf, base, failure)));
+    if (!known)
+      this.aftermaths.set(
+        base,
+        (known = { leastCapacity: leastCapacityIn(inputs.network, spf), byFailure: new Map() }),
+      );
+    const key = keyOf(links, avoided);
+    let after = known.byFailure.get(key);
+    if (after) return after;
+    after = new SpfAftermath(inputs, spf, base, new AssumedFailure(spf, links, avoided), known.leastCapacity);
+    known.byFailure.set(key, after);
     return after;
   }
+}
+
+function leastCapacityIn(network: Network, { graph }: Spf): number {
+  let least = Infinity;
+  for (const vertex of graph.all.vertices)
+    if (!vertex.attributes.pseudonode) least = Math.min(least, sizeOf(network.srgbOf(vertex)));
+  return least;
 }
 
 /** The first that succeeds, or else why the last that was tried did not. */
