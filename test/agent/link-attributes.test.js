@@ -99,14 +99,17 @@ describe('link attributes', () => {
     });
     assert.equal('te' in a.links[1], false);
 
-    await assert.rejects(client.editConfig(onInterface('<affinity>blue</affinity>')), /blue/);
+    await assert.rejects(client.editConfig(onInterface('<affinity>blue</affinity>')), {
+      message: /No entry of \/topology\/affinity/,
+      path: /blue/,
+    });
     await assert.rejects(client.editConfig(onInterface('<affinity>256</affinity>')), /256/);
     await assert.rejects(client.editConfig(topology({ affinity: { name: 'blue', bit: 40 } })), /unique/i);
     const deletion =
       '<affinity xmlns:nc="urn:ietf:params:xml:ns:netconf:base:1.0" nc:operation="delete"><name>red</name></affinity>';
     await assert.rejects(
       client.editConfig(`<topology xmlns="urn:sr-agent:yang:sr-agent-topology">${deletion}</topology>`),
-      /red/,
+      { message: /No entry of \/topology\/affinity/, path: /red/ },
     );
     await shows(client, AT_FIRST);
   });

@@ -178,7 +178,7 @@ describe('the lab of flexible algorithms', function () {
     for (const [edit, message] of [
       [flexAlgo(130, '<instance>core</instance>'), /no IS-IS or OSPF instance has that name/],
       [flexAlgo(130, '<participate>false</participate>'), /needs a definition to advertise/],
-      [flexAlgo(130, '<definition><exclude-any>blue</exclude-any></definition>'), /blue/],
+      [flexAlgo(130, '<definition><exclude-any>blue</exclude-any></definition>'), /No entry of \/topology\/affinity/],
       [rfc.wrap(rfc.mappings(entry)), /a mapping server gives no SID of a flexible algorithm/],
     ])
       await assert.rejects(a.editConfig(edit), message);

@@ -93,7 +93,10 @@ describe('computed paths in computed.yaml', function () {
     await assert.rejects(edit(backup('best', 101)), /give the backup a lower preference/);
     const given = { name: 'given', ...segments({ node: 'T' }) };
     await assert.rejects(edit({ name: 'best', 'segment-list': given }), /dynamic or has segment lists, not both/);
-    await assert.rejects(edit({ name: 'best', dynamic: { 'include-any': 'blue' } }), /blue/);
+    await assert.rejects(edit({ name: 'best', dynamic: { 'include-any': 'blue' } }), {
+      message: /No entry of \/topology\/affinity/,
+      path: /blue/,
+    });
   });
 
   it('follows the name of an affinity, and notifies the constraint that leaves no path', async () => {
