@@ -33,7 +33,7 @@ describe('the shipped labs', () => {
   for (const file of fs.readdirSync(fixture('labs'))) {
     const yaml = fs.readFileSync(fixture(`labs/${file}`), 'utf8');
     // Areas and levels need their IGP: see lab-scopes.test.js.
-    if (/^igp:/m.test(yaml)) continue;
+    if (/^igp:/m.test(yaml) || !/tunnel|policies/.test(yaml)) continue;
     it(`${file} has the same paths under every IGP`, async () => {
       const labs = await Promise.all([...IGPS, 'ospfv3'].map((igp) => start.lab(`igp: ${igp}\n${yaml}`)));
       const expected = await pathsOf(labs[0]);

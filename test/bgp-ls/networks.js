@@ -167,6 +167,7 @@ function routerOf(protocol, own, n, scope, links, id) {
     readvertised: false,
     anycast: locator?.anycast,
   };
+  const flexAlgoMetrics = definition && new Map([[`${routerId}/32`, [{ algorithm: 128, metric: index }]]]);
   return {
     name: `R${n + 1}`,
     routerId,
@@ -178,11 +179,11 @@ function routerOf(protocol, own, n, scope, links, id) {
     maxSidDepth: depth,
     readableLabelDepth: depth && depth - 1,
     links,
-    prefixes,
+    prefixes: prefixes.map((each) => ({ ...each, flexAlgoMetrics: flexAlgoMetrics?.get(each.prefix) })),
     sids,
     attributes: {
       flexAlgos: definition ? [definition] : [],
-      flexAlgoMetrics: definition && new Map([[`${routerId}/32`, [{ algorithm: 128, metric: index }]]]),
+      flexAlgoMetrics,
       srv6: hasSrv6 ? { oam: locator.anycast } : undefined,
       locators: hasSrv6 ? [{ ...ofLocator, sids: [endSid] }] : [],
     },

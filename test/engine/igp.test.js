@@ -71,6 +71,7 @@ class Node {
       setRemoteSrgb: ignore,
       flush: ignore,
     };
+    const flexAlgos = { changed: new Signal(), set: ignore, outcomes: [] };
     this.igps = new Igps({
       clock,
       log: this.log,
@@ -84,10 +85,18 @@ class Node {
       routing: { routerId: `192.0.2.${number}`, changed: new Signal() },
       sids: { database, ownChanged: new Signal(), localSids: { changed: new Signal() } },
       keyChains: { changed: new Signal() },
+      reflector: { changed: new Signal(), discriminators: [] },
       topology: {
-        source: () => ({ setRouter: ignore, removeRouter: ignore, close: ignore }),
-        local: { name: `r${number}`, capabilities: {}, adjacencySids: () => [], adjacencyFault: ignore },
+        source: () => ({ setRouter: ignore, removeRouter: ignore, close: ignore, flexAlgos }),
+        local: {
+          name: `r${number}`,
+          capabilities: {},
+          adjacencySids: () => [],
+          adjacencyFault: ignore,
+          linkAttributes: ignore,
+        },
         setLan: ignore,
+        affinities: { changed: new Signal() },
         localChanged: new Signal(),
       },
     });
