@@ -94,6 +94,16 @@ export class Graph {
   /** This node, and then the others in the order of their reports. */
   get vertices(): readonly Vertex[] {
     this.reader.everything();
+    return this.inOrder();
+  }
+
+  /** The same, for one who reads only what an algorithm's paths depend on, and so need not hear of a new delay. */
+  verticesFor(algorithm: number): readonly Vertex[] {
+    this.reader.costsIn(algorithm);
+    return this.inOrder();
+  }
+
+  private inOrder(): readonly Vertex[] {
     if (this.ordered) return this.ordered;
     const vertices = [this.self];
     for (const { reports } of this.scopes) {

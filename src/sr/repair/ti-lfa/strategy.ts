@@ -162,7 +162,7 @@ export class TiLfaRepair implements RepairStrategy {
 
 function leastCapacityIn(network: Network, { graph }: Spf): number {
   let least = Infinity;
-  for (const vertex of graph.all.vertices)
+  for (const vertex of graph.all.verticesFor(graph.key.algorithm))
     if (!vertex.attributes.pseudonode) least = Math.min(least, sizeOf(network.srgbOf(vertex)));
   return least;
 }
