@@ -19,6 +19,8 @@ const ROUTERS = {
   e: { number: 5, area: '0.0.0.3', type: 'stub' },
 };
 const NAMES = Object.keys(ROUTERS);
+/** What tells which side has left a link out. */
+const LINK_STATE = ['neighbor', 'database router', 'database network'].map((each) => `show ip ospf ${each}`);
 const loopbackOf = (name) => `192.0.2.${ROUTERS[name].number}/32`;
 
 function frrConfig(name) {
@@ -124,7 +126,8 @@ describe('OSPF in several areas of FRR routers', function () {
   it('hears every area as a listener, floods the AS, and originates no summary', async () => {
     await eventually(async () => {
       const targets = (await rows(agent.client, 'label-table/entry')).map(({ target }) => target);
-      for (const name of NAMES) assert.ok(targets.includes(loopbackOf(name)), name);
+      const missing = NAMES.find((name) => !targets.includes(loopbackOf(name)));
+      if (missing) assert.fail(`no label for ${missing}, which has\n${frr[missing].vtysh(...LINK_STATE)}`);
       assert.equal((await instance()).blind, undefined);
       for (const name of NAMES) assert.match(frr[name].vtysh(`show ip ospf database router ${AGENT}`), /Flags: 0x0\s/);
       assert.match(frr.b.vtysh('show ip ospf database external'), /203\.0\.113\.3/);
