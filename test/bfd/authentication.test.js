@@ -5,18 +5,10 @@ import { BlockHasher } from '#dist/bfd/digest.js';
 import { check } from '../support/property.js';
 import { VirtualClock } from '../support/virtual-clock.js';
 import { falls, MS, pair, Rig, SECOND } from './rig.js';
+import { ALWAYS, keyOf as key } from './keys.js';
 import { build, DOWN, INIT, UP } from './wire.js';
 
-const ALWAYS = { from: -Infinity, until: Infinity };
 const START = new VirtualClock().wallTime();
-const key = (id, algorithm, text, more) => ({
-  id,
-  algorithm,
-  secret: Buffer.from(text),
-  send: ALWAYS,
-  accept: ALWAYS,
-  ...more,
-});
 
 const TYPES = [
   [1, 'Simple Password', 'cleartext', false],

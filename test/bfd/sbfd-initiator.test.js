@@ -1,6 +1,7 @@
 import assert from 'node:assert/strict';
 import { falls, gaps, MS, Rig, SECOND } from './rig.js';
-import { initiator, joined, keyOf, SBFD } from './sbfd-rig.js';
+import { keyOf } from './keys.js';
+import { initiator, joined, SBFD } from './sbfd-rig.js';
 import { ADMIN_DOWN, build, DOWN, INIT, PEER, UP } from './wire.js';
 
 const story = ({ changes }) => changes.map(({ state, liveness }) => [state, liveness]);

@@ -3,7 +3,8 @@ import { BlockList } from 'node:net';
 import fc from 'fast-check';
 import { check } from '../support/property.js';
 import { MS } from './rig.js';
-import { keyOf, ReflectorRig, request } from './sbfd-rig.js';
+import { keyOf } from './keys.js';
+import { ReflectorRig, request } from './sbfd-rig.js';
 import { ADMIN_DOWN, build, DOWN, PEER, UP } from './wire.js';
 
 const EVERYBODY = { allowed: ['0.0.0.0/0', '::/0'] };

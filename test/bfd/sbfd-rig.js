@@ -6,16 +6,6 @@ import { MS, Rig } from './rig.js';
 import { build, parse, PEER } from './wire.js';
 
 export const SBFD = { channel: 'sbfd', select: () => undefined };
-const ALWAYS = { from: -Infinity, until: Infinity };
-
-export const keyOf = (id, algorithm, text, more) => ({
-  id,
-  algorithm,
-  secret: Buffer.from(text),
-  send: ALWAYS,
-  accept: ALWAYS,
-  ...more,
-});
 
 /** What an initiator sends to the reflector `PEER`. */
 export const request = (fields) => build({ demand: true, my: 50, your: PEER, rx: 0, ...fields });

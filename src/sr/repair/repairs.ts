@@ -5,7 +5,7 @@ import type { RibRoute } from '../rib/index.js';
 import type { GraphChange, Network, SidAdjacency, Spf, Vertex } from '../topology/index.js';
 import { sharedProtection } from './equal-cost.js';
 import type { Outage, RepairInputs, RepairStrategy, RepairTopology } from './strategy.js';
-import { firstOf, type Attempt, type TiLfaRepair } from './ti-lfa/index.js';
+import { firstBackup, type Attempt, type TiLfaRepair } from './ti-lfa/index.js';
 
 export interface Wish {
   /** Left out, a prefix has a backup if a strategy protects them all, and an adjacency if its SID is protected. */
@@ -125,14 +125,16 @@ export class Repairs<Strategies extends Record<string, RepairStrategy> & { reado
 
   private byTiLfa(destination: Destination, spfs: readonly Spf[], links: readonly SidAdjacency[], wish: Wish): Attempt {
     const { tiLfa } = this.strategies;
-    return firstOf(having(links, spfs), (spf) => tiLfa.forPrefix(spf, links, destination, wish.protection === 'node'));
+    return firstBackup(having(links, spfs), (spf) =>
+      tiLfa.forPrefix(spf, links, destination, wish.protection === 'node'),
+    );
   }
 
   /** The packet is then one of the next segment, and keeps to the scope of that prefix. */
   private pastNeighbor(links: readonly SidAdjacency[], { protection, next }: Wish): Backup | undefined {
     if (protection !== 'node' || !next || next.local) return undefined;
     const { inputs, strategies } = this;
-    const attempt = firstOf(outagesOf(links, inputs.ribOf(next).spfs), (outage) =>
+    const attempt = firstBackup(outagesOf(links, inputs.ribOf(next).spfs), (outage) =>
       strategies.tiLfa.forNextSegment(outage, next),
     );
     const backup =
@@ -144,7 +146,7 @@ export class Repairs<Strategies extends Record<string, RepairStrategy> & { reado
 
   /** Link protection: the neighbour gets the same packet by another way. */
   private toNeighbor(outages: readonly Outage[], failing: readonly Way[]): Backup {
-    const attempt = firstOf(outages, (outage) => this.strategies.tiLfa.forAdjacency(outage));
+    const attempt = firstBackup(outages, (outage) => this.strategies.tiLfa.forAdjacency(outage));
     const found =
       typeof attempt === 'string' ? this.first(outages, (strategy, outage) => strategy.toNeighbor?.(outage)) : attempt;
     if (!found) {

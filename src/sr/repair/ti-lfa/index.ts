@@ -4,4 +4,4 @@
  */
 export { PostConvergence, type Aftermath, type Hazard, type RepairEnd, type RepairTarget } from './post-convergence.js';
 export type { TiLfaSettings } from './settings.js';
-export { firstOf, TiLfaRepair, type Attempt } from './strategy.js';
+export { firstBackup, TiLfaRepair, type Attempt } from './strategy.js';

@@ -52,7 +52,7 @@ export class TiLfaRepair implements RepairStrategy {
       settings.srlgDisjoint === undefined ? [] : commonSrlgs(spf, links),
     );
     if (links.some((link) => link.interface !== name)) avoidances.pop();
-    return firstOf(avoidances, (avoided) => this.toDestination(spf, links, avoided, destination, routes));
+    return firstBackup(avoidances, (avoided) => this.toDestination(spf, links, avoided, destination, routes));
   }
 
   /** RFC 9855 §6.2: to the far end, whatever segment comes next. */
@@ -69,7 +69,7 @@ export class TiLfaRepair implements RepairStrategy {
     const routes = routesTo(this.inputs, next);
     if (!routes.some((route) => route.spf === spf)) return 'no-path';
     const avoidances = avoidancesOf({ ...settings, nodeProtection: FIRST }, neighbor, commonSrlgs(spf, links));
-    const found = firstOf(
+    const found = firstBackup(
       avoidances.filter((avoided) => avoided.neighbor),
       (avoided) => this.toDestination(spf, links, avoided, next, routes),
     );
@@ -83,7 +83,7 @@ export class TiLfaRepair implements RepairStrategy {
   }
 
   around({ spf, links, neighbor }: Outage, settings: TiLfaSettings = {}): Attempt {
-    return firstOf(avoidancesOf(settings, undefined, commonSrlgs(spf, links)), (avoided) => {
+    return firstBackup(avoidancesOf(settings, undefined, commonSrlgs(spf, links)), (avoided) => {
       const after = this.aftermathOf(spf, spf.current, links, avoided);
       const list = after.paths.toRouter(neighbor);
       return typeof list === 'string' ? list : this.backupOf(spf, after, avoided, list, after.distance(neighbor));
@@ -168,7 +168,7 @@ function leastCapacityIn(network: Network, { graph }: Spf): number {
 }
 
 /** The first that succeeds, or else why the last that was tried did not. */
-export function firstOf<Choice>(choices: readonly Choice[], attempt: (choice: Choice) => Attempt): Attempt {
+export function firstBackup<Choice>(choices: readonly Choice[], attempt: (choice: Choice) => Attempt): Attempt {
   let reason: NoRepairReason = 'disabled';
   for (const choice of choices) {
     const found = attempt(choice);
